@@ -1,0 +1,34 @@
+from .compensation.bsdcn import BSDCN as BSDCN
+from .compensation.bwca import BWCA as BWCA
+from .compensation.cdcn import CDCN as CDCN
+from .compensation.dcca import DCCA as DCCA
+from .compensation.fcdcn import FCDCN as FCDCN
+from .compensation.heq_fc import HEQFC as HEQFC
+from .compensation.heq_ma import HEQMA as HEQMA
+from .compensation.mfcdcn import MFCDCN as MFCDCN
+from .compensation.mllr import MLLR as MLLR
+from .compensation.pdcn import PDCN as PDCN
+from .compensation.pmc import PMC as PMC
+from .compensation.pof import POF as POF
+from .compensation.sdcn import SDCN as SDCN
+from .compensation.splice import SPLICE as SPLICE
+from .compensation.vts import VTS as VTS
+from .corpus.collection import Corpus as Corpus
+from .corpus.collection import Dataset as Dataset
+from .corpus.collection import StereoCorpus as StereoCorpus
+from .corpus.lexicon import Lexicon as Lexicon
+from .corpus.loading import load_corpus as load_corpus
+from .corpus.utterance import Utterance as Utterance
+from .environments.catalogue import environment as environment
+from .environments.environment import Environment as Environment
+from .errors import RobustlibError as RobustlibError
+from .errors import RobustlibWarning as RobustlibWarning
+from .frontend.cepstra import FrontEnd as FrontEnd
+from .frontend.normalization import CMN as CMN
+from .frontend.normalization import CMVN as CMVN
+from .frontend.normalization import RASTA as RASTA
+from .recognizer.recognizer import Recognizer as Recognizer
+from .recognizer.training import train as train
+from .storage import load as load
+
+__version__: str

@@ -1,0 +1,1 @@
+"""Utterances with their transcripts, and the lexicon that spells them in phones."""

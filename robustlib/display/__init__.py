@@ -1,0 +1,1 @@
+"""Plots, players and explorers for the notebooks."""

@@ -1,0 +1,1 @@
+"""Simulated microphones, rooms and noises."""

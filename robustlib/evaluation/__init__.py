@@ -1,0 +1,1 @@
+"""Word errors, significance tests and distances between models."""

@@ -1,0 +1,1 @@
+"""The papers' experiments at small scale, one module per chapter."""

@@ -1,0 +1,1 @@
+"""Hidden Markov models, their training and the search (chapter 3)."""
