@@ -86,14 +86,25 @@ class Utterance:
 
     @classmethod
     def from_array(
-        cls, samples: np.ndarray, rate: int, *, id: str = "array", words: Iterable[str] = (), speaker: str = ""
+        cls,
+        samples: np.ndarray,
+        rate: int,
+        *,
+        id: str = "array",
+        words: Iterable[str] = (),
+        speaker: str = "",
     ) -> Utterance:
         """Wrap a waveform that has `rate` samples per second."""
         return cls(id, ArraySource(np.asarray(samples, dtype=np.float32), rate), tuple(words), speaker)
 
     @classmethod
     def from_file(
-        cls, path: str | os.PathLike[str], *, id: str | None = None, words: Iterable[str] = (), speaker: str = ""
+        cls,
+        path: str | os.PathLike[str],
+        *,
+        id: str | None = None,
+        words: Iterable[str] = (),
+        speaker: str = "",
     ) -> Utterance:
         """Open an audio file. The id defaults to the file's stem."""
         path = Path(path).absolute()

@@ -1,0 +1,88 @@
+"""Short-time power spectra on the mel scale (chapter 2)."""
+
+import functools
+
+import numpy as np
+import scipy.fft
+from numpy.typing import ArrayLike
+
+from robustlib.compiled import vector_kernel
+
+_BLOCK = 256  # frames transformed at a time: they stay in the processor's cache, however long the recording
+
+
+def hz_to_mel(hz: ArrayLike) -> np.ndarray:
+    """SPHINX-II's frequency scale: linear up to 1 kHz, which maps to 15, and logarithmic above."""
+    khz = np.asarray(hz, dtype=float) / 1000
+    return np.where(khz < 1, 15 * khz, 15 + 27 * np.log(np.maximum(khz, 1)) / np.log(6.4))
+
+
+def mel_to_hz(mel: ArrayLike) -> np.ndarray:
+    """The inverse of `hz_to_mel`."""
+    mel = np.asarray(mel, dtype=float)
+    return 1000 * np.where(mel < 15, mel / 15, 6.4 ** ((mel - 15) / 27))
+
+
+def band_edges(n_bands: int, low: float, high: float) -> np.ndarray:
+    """Frequencies in Hz, shape (n_bands + 2,). Filter i starts at i, peaks at i + 1 and ends at i + 2."""
+    return mel_to_hz(np.linspace(hz_to_mel(low), hz_to_mel(high), n_bands + 2))
+
+
+def mel_filterbank(n_bands: int, low: float, high: float, n_fft: int, rate: int) -> np.ndarray:
+    """Triangular filters whose weights each sum to one, shape (n_bands, n_fft // 2 + 1)."""
+    edges = band_edges(n_bands, low, high)
+    hz = np.fft.rfftfreq(n_fft, 1 / rate)
+    triangles = np.array([np.interp(hz, edges[i : i + 3], [0, 1, 0]) for i in range(n_bands)])
+    return triangles / np.maximum(triangles.sum(axis=1, keepdims=True), 1e-12)
+
+
+def mel_power(
+    samples: np.ndarray, window: int, step: int, preemphasis: float, filterbank: np.ndarray
+) -> np.ndarray:
+    """Power in each mel band of each frame (Liu 1994, section 3.1.1, steps 2 to 5).
+
+    Parameters
+    ----------
+    samples : ndarray, shape (samples,)
+    window, step : int
+        Length of a frame and distance between frames, in samples. A last, incomplete frame is dropped.
+    preemphasis : float
+    filterbank : ndarray, shape (bands, n_fft // 2 + 1)
+
+    Returns
+    -------
+    ndarray, shape (frames, bands)
+    """
+    samples = np.require(samples, np.float32, ["C", "W"])
+    n_frames = max(0, (len(samples) - window) // step + 1)
+    n_fft = 2 * (filterbank.shape[1] - 1)
+    # Each filter weight appears twice, for the squared real and imaginary parts of its frequency.
+    weights = np.repeat(filterbank.T.astype(np.float32), 2, axis=0)
+    power = np.empty((n_frames, len(filterbank)), dtype=np.float32)
+    for first in range(0, n_frames, _BLOCK):
+        frames = np.zeros((min(_BLOCK, n_frames - first), n_fft), dtype=np.float32)
+        _cut_frames(samples[first * step :], step, np.float32(preemphasis), _hamming(window), frames)
+        parts = scipy.fft.rfft(frames).view(np.float32)
+        power[first : first + _BLOCK] = np.square(parts, out=parts) @ weights
+    return power
+
+
+@functools.cache
+def _hamming(length: int) -> np.ndarray:
+    return np.hamming(length).astype(np.float32)
+
+
+@vector_kernel
+def _cut_frames(
+    samples: np.ndarray, step: int, preemphasis: np.float32, taper: np.ndarray, frames: np.ndarray
+) -> None:
+    """Fill `frames` with stretches of the signal: offset removed, pre-emphasised and tapered."""
+    for t in range(len(frames)):
+        x, frame = samples[t * step : t * step + len(taper)], frames[t]
+        total = np.float32(0)
+        for i in range(len(x)):
+            total += x[i]
+        offset = total / np.float32(len(x))
+        frame[0] = (x[0] - offset) * (np.float32(1) - preemphasis) * taper[0]
+        for i in range(len(x) - 1):
+            frame[i + 1] = ((x[i + 1] - offset) - preemphasis * (x[i] - offset)) * taper[i + 1]
