@@ -21,6 +21,12 @@ class Corpus(Sequence[Utterance]):
     utterances : iterable of Utterance
     synthetic : bool
         Whether the speech comes from a synthesiser. Tables of results then say so.
+
+    Examples
+    --------
+    >>> corpus = Corpus(Utterance.from_array([0.1, -0.1] * 8000, 16000, id=name) for name in "abc")
+    >>> corpus[1:], corpus["b"].seconds
+    (<Corpus: 2 utterances, 1 talker, 2 s>, 1.0)
     """
 
     def __init__(self, utterances: Iterable[Utterance], *, synthetic: bool = False) -> None:
@@ -35,8 +41,11 @@ class Corpus(Sequence[Utterance]):
         if isinstance(index, slice):
             return Corpus(self._utterances[index], synthetic=self.synthetic)
         if isinstance(index, str):
-            return {utterance.id: utterance for utterance in self}[index]
+            return self._by_id[index]
         return self._utterances[index]
+
+    def __contains__(self, item: object) -> bool:
+        return item in (self._by_id if isinstance(item, str) else self._utterances)
 
     def __iter__(self) -> Iterator[Utterance]:
         return iter(self._utterances)
@@ -49,7 +58,8 @@ class Corpus(Sequence[Utterance]):
 
     def __repr__(self) -> str:
         kind = " of synthetic speech" if self.synthetic else ""
-        return f"<Corpus{kind}: {len(self)} utterances, {len(self.speakers)} talkers, {self.seconds:.0f} s>"
+        sizes = f"{_count(len(self), 'utterance')}, {_count(len(self.speakers), 'talker')}"
+        return f"<Corpus{kind}: {sizes}, {self.seconds:.0f} s>"
 
     def where(self, keep: Callable[[Utterance], bool]) -> Corpus:
         """The utterances for which `keep` is true."""
@@ -74,6 +84,10 @@ class Corpus(Sequence[Utterance]):
         """A digest of all the audio and labels."""
         return fingerprint((self._utterances, self.synthetic))
 
+    @cached_property
+    def _by_id(self) -> dict[str, Utterance]:
+        return {utterance.id: utterance for utterance in self}
+
 
 @dataclass(frozen=True, eq=False)
 class StereoCorpus:
@@ -87,6 +101,13 @@ class StereoCorpus:
         The channel that the recogniser was trained on, and the new one.
     name : str
         The name of the noisy channel's environment.
+
+    Examples
+    --------
+    >>> clean = Corpus([Utterance.from_array([0.1, -0.1] * 8000, 16000)])
+    >>> quiet = Corpus([Utterance.from_array(clean[0].samples / 2, 16000)])
+    >>> StereoCorpus(clean, quiet, "quiet").delays
+    {'array': 0.0}
     """
 
     clean: Corpus
@@ -117,6 +138,11 @@ class StereoCorpus:
     def __getitem__(self, index: slice) -> StereoCorpus:
         return StereoCorpus(self.clean[index], self.noisy[index], self.name)
 
+    @property
+    def delays(self) -> dict[str, float]:
+        """By id, how many seconds later the speech came in the noisy recording than in the clean one."""
+        return {clean.id: noisy.start - clean.start for clean, noisy in self}
+
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
@@ -128,6 +154,11 @@ class Dataset:
     train, dev, test : Corpus
         For training, for tuning constants, and for reporting results.
     lexicon : Lexicon
+
+    Examples
+    --------
+    >>> Dataset("none", Corpus([]), Corpus([]), Corpus([]), Lexicon({"NO": "N OW"})).synthetic
+    False
     """
 
     name: str
@@ -140,3 +171,7 @@ class Dataset:
     def synthetic(self) -> bool:
         """Whether the speech comes from a synthesiser."""
         return self.train.synthetic
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"

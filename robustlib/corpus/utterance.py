@@ -5,19 +5,23 @@ from __future__ import annotations
 import hashlib
 import os
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Protocol
 
 import numpy as np
-import soundfile
+from numpy.typing import ArrayLike
 
+from robustlib.audio.files import read_audio
+from robustlib.audio.waveform import as_waveform, check_size, sounding_part
 from robustlib.cache import fingerprint
+from robustlib.corpus.words import split_words
+from robustlib.errors import RobustlibError
 
 
 class Source(Protocol):
-    """Where an utterance's waveform comes from. It is read on demand, so a large corpus takes little memory."""
+    """Where a waveform comes from. It is read on demand, so a large corpus takes little memory."""
 
     @property
     def rate(self) -> int:
@@ -53,10 +57,36 @@ class FileSource:
     path: Path
     rate: int
     n_samples: int
-    cache_key: str
+    channel: int | None
+    digest: str
+    modified: int
+
+    @property
+    def cache_key(self) -> str:
+        return f"{self.digest} {self.channel}"
 
     def read(self) -> np.ndarray:
-        return soundfile.read(self.path, dtype="float32")[0]
+        samples, _ = read_audio(self.path, channel=self.channel)
+        # Results for the new audio would otherwise be cached under the old audio's name.
+        if self.path.stat().st_mtime_ns != self.modified and _digest(self.path) != self.digest:
+            raise RobustlibError(f"{self.path} has changed since it was opened: open it again")
+        return samples
+
+
+@dataclass(frozen=True, eq=False)
+class ExcerptSource:
+    """A stretch of another waveform."""
+
+    whole: Source
+    first: int
+    n_samples: int
+
+    @property
+    def rate(self) -> int:
+        return self.whole.rate
+
+    def read(self) -> np.ndarray:
+        return self.whole.read()[self.first : self.first + self.n_samples]
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +105,13 @@ class Utterance:
         The name of the environment that it was recorded in.
     start : float
         Seconds that were cut from the start of the original recording. Word times include them.
+
+    Examples
+    --------
+    >>> noise = np.random.default_rng(0).normal(scale=0.1, size=16000)
+    >>> utterance = Utterance.from_array(np.r_[np.zeros(8000), noise], 16000, words="Yes, stop.")
+    >>> utterance.words, utterance.start, utterance.seconds
+    (('YES', 'STOP'), 0.5, 1.0)
     """
 
     id: str
@@ -87,15 +124,37 @@ class Utterance:
     @classmethod
     def from_array(
         cls,
-        samples: np.ndarray,
+        samples: ArrayLike,
         rate: int,
         *,
         id: str = "array",
-        words: Iterable[str] = (),
+        words: str | Iterable[str] = (),
         speaker: str = "",
+        channel: int | None = None,
+        trim: bool = True,
     ) -> Utterance:
-        """Wrap a waveform that has `rate` samples per second."""
-        return cls(id, ArraySource(np.asarray(samples, dtype=np.float32), rate), tuple(words), speaker)
+        """Make an utterance from a copy of a waveform.
+
+        Parameters
+        ----------
+        samples : array_like, shape (samples,), (samples, channels) or (channels, samples)
+            Integers, or floats with full scale at 1.
+        rate : int
+            Samples per second.
+        id, speaker : str
+        words : str or iterable of str
+            The transcript. Letter case and punctuation do not matter.
+        channel : int, optional
+            The channel to keep, counting from 0; by default the strongest.
+        trim : bool
+            Whether to cut digital silence from the ends. Audio that holds nothing else becomes empty.
+        """
+        name = f"the waveform {id!r}"
+        waveform = as_waveform(samples, name, channel=channel).copy()
+        check_size(len(waveform), rate, name)
+        waveform.flags.writeable = False
+        utterance = cls(id, ArraySource(waveform, int(rate)), _as_words(words), speaker)
+        return utterance.excerpt(*sounding_part(waveform, rate)) if trim else utterance
 
     @classmethod
     def from_file(
@@ -103,14 +162,34 @@ class Utterance:
         path: str | os.PathLike[str],
         *,
         id: str | None = None,
-        words: Iterable[str] = (),
+        words: str | Iterable[str] = (),
         speaker: str = "",
+        channel: int | None = None,
+        trim: bool = True,
     ) -> Utterance:
-        """Open an audio file. The id defaults to the file's stem."""
-        path = Path(path).absolute()
-        info = soundfile.info(path)
-        source = FileSource(path, info.samplerate, info.frames, hashlib.sha256(path.read_bytes()).hexdigest())
-        return cls(id or path.stem, source, tuple(words), speaker)
+        """Open an audio file. It is checked now, and read again whenever its samples are needed.
+
+        The id defaults to the file's stem. The other options are those of `from_array`.
+
+        Raises
+        ------
+        RobustlibError
+            If the file is missing, empty, truncated, in an unknown format, too long, or holds NaN.
+        """
+        path = Path(os.path.expanduser(path))
+        waveform, rate = read_audio(path, channel=channel)
+        modified = path.stat().st_mtime_ns
+        source = FileSource(path.absolute(), rate, len(waveform), channel, _digest(path), modified)
+        utterance = cls(id or path.stem, source, _as_words(words), speaker)
+        return utterance.excerpt(*sounding_part(waveform, rate)) if trim else utterance
+
+    def excerpt(self, first: int, last: int) -> Utterance:
+        """The samples from `first` up to `last`, counted as in a slice, with the same labels."""
+        kept = range(self.source.n_samples)[first:last]
+        if len(kept) == self.source.n_samples:
+            return self
+        source = ExcerptSource(self.source, kept.start, len(kept))
+        return replace(self, source=source, start=self.start + kept.start / self.rate)
 
     @property
     def samples(self) -> np.ndarray:
@@ -141,3 +220,12 @@ class Utterance:
     def cache_key(self) -> str:
         """A digest of the waveform and its labels."""
         return fingerprint((self.id, self.audio_key, self.words, self.speaker, self.environment, self.start))
+
+
+def _as_words(words: str | Iterable[str]) -> tuple[str, ...]:
+    return split_words(words if isinstance(words, str) else " ".join(words))
+
+
+def _digest(path: Path) -> str:
+    with open(path, "rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -1,0 +1,121 @@
+"""Bring any array of samples to the one form that the library uses: one channel of float32."""
+
+import numpy as np
+import soxr
+from numpy.typing import ArrayLike
+
+from robustlib.errors import RobustlibError
+
+MAX_SECONDS = 3600
+MIN_RATE, MAX_RATE = 1000, 768000
+_MAX_CHANNELS = 64
+_MAX_SAMPLE = 2.0**32  # the powers of larger samples could overflow single precision
+_SHORTEST_SILENCE = 0.01  # seconds; real signals repeat a value for a few samples at most
+_DITHER = 2.5 / 32768  # peak-to-peak: dither moves 16-bit silence one step up or down
+
+
+def check_size(n_samples: int, rate: float, name: str) -> None:
+    """Refuse a rate that no recorder uses, and a recording longer than `MAX_SECONDS`."""
+    if not (MIN_RATE <= rate <= MAX_RATE and rate == int(rate)):
+        raise RobustlibError(
+            f"{name} has a sampling rate of {rate}: expected a whole number of samples per second, "
+            f"from {MIN_RATE} to {MAX_RATE}"
+        )
+    if n_samples > MAX_SECONDS * rate:
+        raise RobustlibError(
+            f"{name} lasts {n_samples / rate / 60:.1f} minutes, and the limit is {MAX_SECONDS // 60}: "
+            "cut it into shorter recordings"
+        )
+
+
+def as_waveform(samples: ArrayLike, name: str = "the waveform", *, channel: int | None = None) -> np.ndarray:
+    """One channel of finite float32 samples with full scale at 1, shape (samples,).
+
+    Parameters
+    ----------
+    samples : array_like, shape (samples,), (samples, channels) or (channels, samples)
+        Integers are scaled by the range of their type; floats are taken as they are.
+    name : str
+        What to call the audio in an error message.
+    channel : int, optional
+        The channel to keep, counting from 0. By default the strongest: an average would halve the level
+        when one channel is dead, and would filter the speech when the microphones are apart.
+    """
+    array = np.asarray(samples)
+    if array.dtype.kind not in "iuf":
+        raise RobustlibError(f"{name} must hold real numbers, not {array.dtype}")
+    if array.ndim not in (1, 2) or (array.ndim == 2 and min(array.shape) > _MAX_CHANNELS):
+        raise RobustlibError(f"{name} has shape {array.shape}: expected (samples,) or (samples, channels)")
+    if array.size == 0:
+        return np.zeros(0, dtype=np.float32)
+    channels = np.atleast_2d(array)
+    if channels.shape[0] > channels.shape[1]:
+        channels = channels.T
+    return np.ascontiguousarray(_one_channel(_to_float(channels, name), channel, name), dtype=np.float32)
+
+
+def resample(samples: np.ndarray, rate: int, new_rate: int) -> np.ndarray:
+    """A waveform at another rate. Its offset is removed first, or each end would gain a click."""
+    if rate == new_rate or not len(samples):
+        return samples
+    return soxr.resample(samples - samples.mean(), rate, new_rate)
+
+
+def sounding_part(samples: np.ndarray, rate: int) -> tuple[int, int]:
+    """The first sample, and one past the last, that lie between the digital silences at the ends.
+
+    Digital silence is one repeated value, which need not be zero. No microphone produces it, and its log
+    spectrum is so far below a real pause's that it would spoil an utterance's cepstral mean. Dithered
+    silence counts too, unless the pauses within the recording are just as quiet.
+    """
+    shortest = round(_SHORTEST_SILENCE * rate)
+    if len(samples) < shortest or min(np.ptp(samples[:shortest]), np.ptp(samples[-shortest:])) > _DITHER:
+        return 0, len(samples)
+    if np.ptp(samples) > 100 * _DITHER:
+        first, last = _between_flat_ends(samples, shortest, _DITHER)
+        blocks = samples[first : last - (last - first) % shortest].reshape(-1, shortest)
+        if len(blocks) and np.ptp(blocks, axis=1).min() > 2 * _DITHER and _is_dithered(samples, first, last):
+            return first, last
+    return _between_flat_ends(samples, shortest, 0.0)
+
+
+def _is_dithered(samples: np.ndarray, first: int, last: int) -> bool:
+    """Whether the outer half of either quiet end holds more than one value."""
+    ends = samples[: first // 2], samples[(last + len(samples) + 1) // 2 :]
+    return any(len(end) and np.ptp(end) > 0 for end in ends)
+
+
+def _between_flat_ends(samples: np.ndarray, shortest: int, tolerance: float) -> tuple[int, int]:
+    first = _flat_run(samples, shortest, tolerance)
+    return first, len(samples) - _flat_run(samples[first:][::-1], shortest, tolerance)
+
+
+def _flat_run(samples: np.ndarray, shortest: int, tolerance: float) -> int:
+    """How many leading samples stay within `tolerance` of each other; 0 if fewer than `shortest`."""
+    moved = np.maximum.accumulate(samples) - np.minimum.accumulate(samples) > tolerance
+    run = int(moved.argmax()) if moved.any() else len(samples)
+    return run if run >= shortest else 0
+
+
+def _to_float(array: np.ndarray, name: str) -> np.ndarray:
+    low, high = float(array.min()), float(array.max())
+    if not -np.inf < low <= high < np.inf:
+        count = np.count_nonzero(~np.isfinite(array))
+        raise RobustlibError(f"{name} holds {count} NaN or infinite samples: make it again from its source")
+    peak = max(-low, high)
+    if peak > _MAX_SAMPLE:
+        raise RobustlibError(f"{name} has samples as large as {peak:.3g}: scale it to lie between -1 and 1")
+    if array.dtype.kind == "f":
+        return array
+    # Wide integers often hold 16-bit values: a list of Python ints, or the result of arithmetic on int16.
+    bits = 8 * array.itemsize if array.itemsize <= 2 else 16 if peak <= 2**15 else 32
+    scaled = np.multiply(array, 2.0 ** (1 - bits), dtype=np.float32)
+    return scaled - 1 if array.dtype.kind == "u" else scaled
+
+
+def _one_channel(channels: np.ndarray, channel: int | None, name: str) -> np.ndarray:
+    if channel is None:
+        return channels[0] if len(channels) == 1 else max(channels, key=lambda x: x.var(dtype=np.float64))
+    if not 0 <= channel < len(channels):
+        raise RobustlibError(f"{name} has no channel {channel}: it has {len(channels)}, counted from 0")
+    return channels[channel]
