@@ -1,0 +1,43 @@
+title: Robust Speech Recognition
+author: the robustlib contributors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [_build, .venv, robustlib, tests, data_scripts, "**.ipynb_checkpoints"]
+bibtex_bibfiles: [book/references.bib]
+
+execute:
+  # Every build does execute the notebooks, but book/_ext/robust_book.py does it, several at a time.
+  execute_notebooks: "off"
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
+
+html:
+  home_page_in_navbar: true
+
+sphinx:
+  extra_extensions: [sphinx_exercise, sphinx.ext.autodoc, sphinx.ext.napoleon]
+  local_extensions:
+    robust_book: book/_ext
+  recursive_update: true
+  config:
+    language: en
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_js_files: [explorer.js]
+    html_favicon: book/_static/icon.svg
+    html_copy_source: false
+    html_theme_options:
+      use_download_button: false
+      use_fullscreen_button: false
+      logo:
+        text: Robust Speech Recognition
+    mathjax_path: mathjax/tex-chtml-full.js
+    myst_heading_anchors: 3
+    nb_merge_streams: true
+    bibtex_default_style: plain
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    napoleon_google_docstring: false
+    napoleon_use_ivar: true
+    default_role: code

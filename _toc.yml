@@ -1,0 +1,38 @@
+format: jb-book
+root: book/00_preface
+parts:
+  - caption: The problem
+    numbered: 2
+    chapters:
+      - file: book/01_degradation
+      - file: book/02_front_end
+      - file: book/03_recognizer
+  - caption: New microphones
+    numbered: 2
+    chapters:
+      - file: book/04_bsdcn
+      - file: book/05_mfcdcn
+      - file: book/06_pdcn
+      - file: book/07_codebook
+      - file: book/08_pof
+  - caption: Noise
+    numbered: 2
+    chapters:
+      - file: book/09_heq
+      - file: book/10_pmc
+  - caption: In practice
+    numbered: 2
+    chapters:
+      - file: book/11_comparison
+      - file: book/12_your_recordings
+  - caption: Appendices
+    chapters:
+      - file: book/scorecard
+      - file: book/instructors
+      - file: book/notation
+      - file: book/glossary
+      - file: book/errata
+      - file: book/bibliography
+  - caption: Reference
+    chapters:
+      - glob: book/reference/*

@@ -1,0 +1,59 @@
+"""Execute a notebook and tidy what it printed. Both the site's build and refresh_notebooks.py use this."""
+
+from __future__ import annotations
+
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+from nbclient import NotebookClient
+from nbformat import NotebookNode
+
+from robustlib.display.exercises import FAILED, PASSED
+
+BOOK = Path(__file__).resolve().parents[1]
+CELL_TIMEOUT = 1800  # seconds; a cell may have to wait while another notebook trains a model that both use
+ONE_CORE = dict.fromkeys(
+    ["ROBUSTLIB_JOBS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1"
+)
+WIDGET = "application/vnd.jupyter.widget-view+json"
+# A warning is printed after the path of the file that raised it, and followed by that line of the file.
+_WARNING = re.compile(r"^\S[^\n]*?:\d+: (\w*Warning: [^\n]*\n)(?:  [^\n]*\n)?", re.MULTILINE)
+
+
+def execute(notebook: NotebookNode, medium: str, environment: dict[str, str] | None = None) -> None:
+    """Run every cell, in place. `medium` is "site" or "stored": see `robustlib.display.output.medium`."""
+    client = NotebookClient(
+        notebook,
+        kernel_name="python3",
+        timeout=CELL_TIMEOUT,
+        startup_timeout=300,
+        record_timing=False,
+        store_widget_state=False,
+        coalesce_streams=True,
+        extra_arguments=["--HistoryManager.enabled=False", "--IPKernelApp.log_level=ERROR"],
+    )
+    variables = os.environ | {"ROBUSTLIB_DISPLAY": medium, "TQDM_DISABLE": "1"} | (environment or {})
+    client.execute(cwd=str(BOOK), env=variables)
+    notebook.metadata.pop("widgets", None)
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            cell.outputs = [output for output in map(_tidied, cell.outputs) if output]
+
+
+def _tidied(output: Any) -> Any:
+    """Widgets and progress bars mean nothing without a kernel, and a warning's path nothing to a reader."""
+    if WIDGET in output.get("data", {}):
+        return None
+    if output.get("name") == "stderr":
+        output.text = "".join(match[1] for match in _WARNING.finditer(output.text))
+        return output if output.text else None
+    return output
+
+
+def verdicts(cell: NotebookNode) -> list[bool]:
+    """Whether each checker whose reply a cell shows was satisfied."""
+    replies = [output.get("data", {}) for output in cell.get("outputs", [])]
+    texts = [reply["text/plain"] for reply in replies if "rl-verdict" in reply.get("text/html", "")]
+    return [text.startswith(PASSED) for text in texts if text.startswith((PASSED, FAILED))]

@@ -1,0 +1,154 @@
+"""The Sphinx extension that builds this book.
+
+It executes the notebooks several at a time, moves their pictures and sounds into files, folds each
+solution's code into its text, and serves MathJax from the site itself.
+
+ROBUSTLIB_BOOK chooses where outputs come from: "execute" (the default), "stored" in the notebooks, or those
+of the "previous" build, for any notebook that has not changed since.
+"""
+
+from __future__ import annotations
+
+import base64
+import hashlib
+import importlib.util
+import os
+import re
+import shutil
+import time
+from concurrent.futures import ThreadPoolExecutor
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import joblib
+import nbformat
+from docutils import nodes
+from nbclient.exceptions import CellExecutionError
+from notebook_runs import ONE_CORE, execute, verdicts
+from sphinx.application import Sphinx
+from sphinx.errors import ExtensionError
+from sphinx.util import logging
+from sphinx_exercise.nodes import solution_node
+
+logger = logging.getLogger(__name__)
+MAX_KERNELS = 4
+_DATA_URI = re.compile(r"data:(?:image|audio)/(png|webp|mpeg|wav);base64,([A-Za-z0-9+/=]+)")
+_MATHJAX_FILES = ("tex-chtml-full.js", "output/chtml/fonts/woff-v2")
+
+
+def _notebooks(app: Sphinx) -> dict[str, Path]:
+    paths = {name: Path(app.env.doc2path(name)) for name in sorted(app.env.found_docs)}
+    return {name: path for name, path in paths.items() if path.suffix == ".ipynb"}
+
+
+def _executed_path(app: Sphinx, name: str) -> Path:
+    return Path(app.outdir).parent / "executed" / f"{name}.ipynb"
+
+
+def outdated(app: Sphinx, *_: Any) -> list[str]:
+    """Every notebook is read again, since the library beneath it may have changed."""
+    return list(_notebooks(app))
+
+
+def execute_notebooks(app: Sphinx, *_: Any) -> None:
+    source = os.environ.get("ROBUSTLIB_BOOK", "execute")
+    if source not in ("execute", "stored", "previous"):
+        raise ExtensionError(f"ROBUSTLIB_BOOK must be execute, stored or previous, not {source!r}")
+
+    def run(name: str, path: Path) -> None:
+        target = _executed_path(app, name)
+        if source == "previous" and target.exists() and target.stat().st_mtime > path.stat().st_mtime:
+            return
+        notebook, start = nbformat.read(path, 4), time.monotonic()
+        if source != "stored":
+            try:
+                execute(notebook, "site", ONE_CORE)
+            except CellExecutionError as error:
+                raise ExtensionError(f"{path.name} failed:\n{error}") from None
+            logger.info(f"executed {path.name} in {time.monotonic() - start:.0f} s")
+        target.parent.mkdir(parents=True, exist_ok=True)
+        nbformat.write(notebook, target)
+
+    notebooks = _notebooks(app)
+    if source != "stored":
+        logger.info(f"executing {len(notebooks)} notebooks; the first build also trains the recognisers")
+    with ThreadPoolExecutor(min(joblib.cpu_count(), MAX_KERNELS)) as pool:
+        list(pool.map(run, notebooks, notebooks.values()))
+
+
+def substitute_executed(app: Sphinx, name: str, source: list[str]) -> None:
+    """Give the parser the executed notebook in place of the committed one."""
+    if name not in _notebooks(app):
+        return
+    notebook = nbformat.read(_executed_path(app, name), 4)
+    for cell in notebook.cells:
+        tags = cell.metadata.get("tags", [])
+        if ("starter" in tags and any(verdicts(cell))) or ("solution" in tags and not all(verdicts(cell))):
+            logger.warning("a starter passes its checker, or a solution fails it", location=name)
+        if "starter" in tags:
+            cell.outputs = []  # "Not yet" is for someone who can type an answer
+        for output in cell.get("outputs", []):
+            data = output.get("data", {})
+            if "image/png" in data:
+                data["text/html"] = _image_tag(
+                    data.pop("image/png"), output.metadata.get("image/png", {}), name
+                )
+            if "text/html" in data:
+                data["text/html"] = _DATA_URI.sub(lambda match: _store(app, name, match), data["text/html"])
+    source[0] = nbformat.writes(notebook)
+
+
+def _image_tag(png: str, metadata: dict[str, Any], name: str) -> str:
+    if not metadata.get("alt"):
+        logger.warning("a figure has no alt text: show it with show.figure", location=name)
+    return (
+        f'<img class="rl-figure" src="data:image/png;base64,{"".join(png.split())}" '
+        f'alt="{escape(metadata.get("alt", ""))}" width="{metadata.get("width", 720)}">'
+    )
+
+
+def _store(app: Sphinx, name: str, match: re.Match[str]) -> str:
+    """Write a picture or a sound to a file named after its content, and give the page's link to it."""
+    content = base64.b64decode(match[2])
+    file = f"_media/{hashlib.sha256(content).hexdigest()[:16]}.{match[1].replace('mpeg', 'mp3')}"
+    path = Path(app.outdir) / file
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(content)
+    return "../" * name.count("/") + file
+
+
+def fold_solutions(app: Sphinx, doctree: nodes.document) -> None:
+    """Move the code cells that follow a solution inside it, so that one click unfolds both."""
+    for solution in list(doctree.findall(solution_node)):
+        siblings = solution.parent
+        for cell in siblings[siblings.index(solution) + 1 :]:
+            if not isinstance(cell, nodes.Element) or "tag_solution" not in cell["classes"]:
+                break
+            siblings.remove(cell)
+            solution[-1].append(cell)
+
+
+def copy_mathjax(app: Sphinx) -> None:
+    """Copy the script and fonts that the pages use: a small part of what sphinx-mathjax-offline holds."""
+    shutil.rmtree(Path(app.outdir) / "_media", ignore_errors=True)  # every notebook writes its own anew
+    spec = importlib.util.find_spec("sphinx-mathjax-offline")
+    if spec is None or spec.origin is None:
+        raise ExtensionError('MathJax is missing: run pip install ".[book]"')
+    for name in _MATHJAX_FILES:
+        source = Path(spec.origin).parent / "static" / "mathjax" / name
+        target = Path(app.outdir) / "_static" / "mathjax" / name
+        target.parent.mkdir(parents=True, exist_ok=True)
+        if source.is_dir():
+            shutil.copytree(source, target, dirs_exist_ok=True)
+        else:
+            shutil.copyfile(source, target)
+
+
+def setup(app: Sphinx) -> dict[str, Any]:
+    app.connect("builder-inited", copy_mathjax)
+    app.connect("env-get-outdated", outdated)
+    app.connect("env-before-read-docs", execute_notebooks)
+    app.connect("source-read", substitute_executed)
+    app.connect("doctree-read", fold_solutions, priority=100)
+    return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -1,0 +1,1 @@
+"""The checkers of the book's code exercises, one module for each chapter."""

@@ -1,0 +1,33 @@
+"""Everything that a notebook needs to show its results: ``from robustlib.display import show``.
+
+Importing this module switches Matplotlib to the book's style.
+"""
+
+from robustlib.display import style
+from robustlib.display.explorer import Choice, Slider, View, explorer
+from robustlib.display.output import figure
+from robustlib.display.players import players
+from robustlib.display.plots import error_bars, panels, spectrogram, spectrograms, sweep, waveform
+from robustlib.display.style import color
+from robustlib.display.text import notice, table, words
+
+__all__ = [
+    "Choice",
+    "Slider",
+    "View",
+    "color",
+    "error_bars",
+    "explorer",
+    "figure",
+    "notice",
+    "panels",
+    "players",
+    "spectrogram",
+    "spectrograms",
+    "sweep",
+    "table",
+    "waveform",
+    "words",
+]
+
+style.apply()
