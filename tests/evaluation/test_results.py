@@ -36,7 +36,8 @@ def test_alignments_and_counts_equal_sclites(tmp_path):
     assert ["".join(step.kind[0].upper() for step in steps) for steps in evaluation.alignments] == theirs
 
     totals = re.search(r"\| Sum +\|(.*)", sclite(evaluation, tmp_path, "rsum"))[1]
-    ours = [getattr(evaluation, n) for n in "words correct substitutions deletions insertions errors".split()]
+    names = ["words", "correct", "substitutions", "deletions", "insertions", "errors"]
+    ours = [getattr(evaluation, name) for name in names]
     assert ours == [int(number) for number in re.findall(r"\d+", totals)][1:7]
 
 
