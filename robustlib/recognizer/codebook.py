@@ -1,0 +1,85 @@
+"""Vector quantisation (chapter 3; Liu 1994, section 3.1.2)."""
+
+import numpy as np
+
+from robustlib.errors import RobustlibError
+
+_BLOCK = 2048
+
+
+def quantize(vectors: np.ndarray, codewords: np.ndarray) -> np.ndarray:
+    """The index of the codeword nearest to each vector, by Euclidean distance.
+
+    Parameters
+    ----------
+    vectors : ndarray, shape (frames, dimensions)
+    codewords : ndarray, shape (codewords, dimensions)
+
+    Returns
+    -------
+    ndarray of int, shape (frames,)
+    """
+    # |x - c|^2 = |x|^2 - 2 x.c + |c|^2, and the first term is the same for every codeword.
+    half_norms = 0.5 * (codewords**2).sum(axis=1)
+    labels = np.empty(len(vectors), dtype=np.intp)
+    for first in range(0, len(vectors), _BLOCK):
+        closeness = vectors[first : first + _BLOCK] @ codewords.T
+        closeness -= half_norms
+        labels[first : first + _BLOCK] = closeness.argmax(axis=1)
+    return labels
+
+
+def cell_sums(vectors: np.ndarray, labels: np.ndarray, n_cells: int) -> np.ndarray:
+    """The sum of the vectors that carry each label, shape (n_cells, dimensions)."""
+    return np.stack([np.bincount(labels, column, n_cells) for column in vectors.T], axis=1)
+
+
+def lbg(vectors: np.ndarray, n_codewords: int, *, n_iterations: int = 6) -> np.ndarray:
+    """Grow a codebook by the Linde-Buzo-Gray method: split the cells, refine by k-means, repeat.
+
+    Parameters
+    ----------
+    vectors : ndarray, shape (frames, dimensions)
+    n_codewords : int
+        Any size. When it is not a power of two, the cells with the most distortion are split last.
+    n_iterations : int
+        Rounds of k-means after each split.
+
+    Returns
+    -------
+    ndarray, shape (n_codewords, dimensions)
+
+    Examples
+    --------
+    >>> lbg(np.array([[0.0], [1.0], [10.0], [11.0]]), 2).ravel()
+    array([ 0.5, 10.5])
+    """
+    if not 1 <= n_codewords <= len(vectors):
+        raise RobustlibError(
+            f"n_codewords={n_codewords} must be from 1 to the number of frames, {len(vectors)}: "
+            "give more speech or ask for fewer codewords"
+        )
+    center = vectors.mean(axis=0, dtype=np.float64)
+    vectors = (vectors - center).astype(np.float32)  # single precision is enough once they are centred
+    codewords = np.zeros((1, vectors.shape[1]), dtype=np.float32)
+    labels = np.zeros(len(vectors), dtype=np.intp)
+    while len(codewords) < n_codewords:
+        codewords = _split(vectors, labels, codewords, min(len(codewords), n_codewords - len(codewords)))
+        for _ in range(n_iterations):
+            labels = quantize(vectors, codewords)
+            counts = np.bincount(labels, minlength=len(codewords))
+            used = counts > 0  # an empty cell keeps its codeword
+            codewords[used] = cell_sums(vectors, labels, len(codewords))[used] / counts[used, None]
+    return codewords + center
+
+
+def _split(vectors: np.ndarray, labels: np.ndarray, codewords: np.ndarray, n_splits: int) -> np.ndarray:
+    """Replace the worst cells' codewords by two each, a little apart along the cell's widest dimension."""
+    distortion = cell_sums((vectors - codewords[labels]) ** 2, labels, len(codewords))
+    worst = np.argsort(-distortion.sum(axis=1), kind="stable")[:n_splits]
+    counts = np.maximum(np.bincount(labels, minlength=len(codewords)), 1)
+    spread = np.sqrt(distortion / counts[:, None])[worst]
+    nudge = (0.1 * spread * (spread == spread.max(axis=1, keepdims=True))).astype(np.float32)
+    grown = np.vstack([codewords, codewords[worst] + nudge])
+    grown[worst] -= nudge
+    return grown

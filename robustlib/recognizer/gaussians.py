@@ -1,0 +1,93 @@
+"""Fast evaluation of many diagonal Gaussians. `robustlib.recognizer.plain` has the readable versions.
+
+Densities are laid out (gaussians, frames), against the library's habit, so that the inner loops run along
+time, where the processor can take many frames in one instruction.
+"""
+
+import numpy as np
+
+from robustlib.compiled import vector_kernel
+
+BLOCK = 256  # frames scored at a time, so that their densities stay in the processor's cache
+
+
+def density_coefficients(means: np.ndarray, variances: np.ndarray) -> np.ndarray:
+    """Write each log density as a polynomial in x, so that one matrix product evaluates them all.
+
+    Parameters
+    ----------
+    means, variances : ndarray, shape (gaussians, dimensions)
+
+    Returns
+    -------
+    ndarray, shape (gaussians, 2 * dimensions + 1)
+        The coefficients of x squared, of x, and the constant.
+    """
+    linear = means / variances
+    constant = -0.5 * (np.log(2 * np.pi * variances) + means * linear).sum(axis=1, keepdims=True)
+    return np.concatenate([-0.5 / variances, linear, constant], axis=1, dtype=np.float32)
+
+
+def log_densities(features: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
+    """Log density of each frame under each Gaussian, float32, shape (gaussians, frames)."""
+    x = features.astype(np.float32, copy=False)
+    return coefficients @ np.concatenate([x * x, x, np.ones((len(x), 1), np.float32)], axis=1).T
+
+
+@vector_kernel
+def largest(values: np.ndarray, n: int) -> tuple[np.ndarray, np.ndarray]:
+    """The `n` largest values in each column, in falling order: their rows and themselves, each (n, frames).
+
+    Each row in turn sinks through the ranking, swapping with whatever it beats.
+    """
+    n_rows, n_frames = values.shape
+    top_rows = np.zeros((n, n_frames), np.int32)
+    top_values = np.full((n, n_frames), np.float32(-1e38))
+    sinking_row = np.empty(n_frames, np.int32)
+    sinking_value = np.empty(n_frames, np.float32)
+    for row in range(n_rows):
+        for t in range(n_frames):
+            sinking_row[t], sinking_value[t] = row, values[row, t]
+        for rank in range(n):
+            for t in range(n_frames):
+                held, sinking = top_values[rank, t], sinking_value[t]
+                swap = (top_rows[rank, t] ^ sinking_row[t]) * (sinking > held)  # no branch to mispredict
+                top_rows[rank, t] ^= swap
+                sinking_row[t] ^= swap
+                top_values[rank, t], sinking_value[t] = max(held, sinking), min(held, sinking)
+    return top_rows, top_values
+
+
+def log_sum_groups(values: np.ndarray, bounds: np.ndarray) -> np.ndarray:
+    """log(sum(exp(values))) over rows ``bounds[i]:bounds[i + 1]``, shape (groups, frames).
+
+    `values` is overwritten.
+    """
+    peaks = _subtract_peaks(values, bounds)
+    sums = _sum_groups(np.exp(values, out=values), bounds)
+    return np.add(np.log(sums, out=sums), peaks, out=sums)
+
+
+@vector_kernel
+def _subtract_peaks(values: np.ndarray, bounds: np.ndarray) -> np.ndarray:
+    n_frames = values.shape[1]
+    peaks = np.full((len(bounds) - 1, n_frames), np.float32(-1e38))
+    for group in range(len(peaks)):
+        for row in range(bounds[group], bounds[group + 1]):
+            for t in range(n_frames):
+                peaks[group, t] = max(peaks[group, t], values[row, t])
+        for row in range(bounds[group], bounds[group + 1]):
+            for t in range(n_frames):
+                # Below this a term adds nothing, and exp would slow down on the way to underflow.
+                values[row, t] = max(values[row, t] - peaks[group, t], np.float32(-40))
+    return peaks
+
+
+@vector_kernel
+def _sum_groups(values: np.ndarray, bounds: np.ndarray) -> np.ndarray:
+    sums = np.zeros((len(bounds) - 1, values.shape[1]), np.float32)
+    for group in range(len(sums)):
+        for row in range(bounds[group], bounds[group + 1]):
+            for t in range(values.shape[1]):
+                sums[group, t] += values[row, t]
+    return sums

@@ -1,0 +1,76 @@
+"""Everything that may be said, laid out for the search (chapter 3)."""
+
+from __future__ import annotations
+
+import functools
+from typing import NamedTuple
+
+import numpy as np
+
+from robustlib.errors import RobustlibError
+from robustlib.recognizer.language_model import Bigram
+from robustlib.recognizer.word_models import WordModels
+
+
+class Network(NamedTuple):
+    """Chains of states, one per pronunciation or pause, joined through *histories*.
+
+    A history is all that the language model remembers: the previous word for a bigram, nothing for a word
+    loop. History 0 starts the utterance. Each history has its own pause, which leads back to it.
+    """
+
+    first_state: np.ndarray  # (chains + 1,)
+    senones: np.ndarray  # (states,)
+    log_stay: np.ndarray  # (states,)
+    log_leave: np.ndarray  # (states,)
+    log_enter: np.ndarray  # (histories, chains) language score of starting a chain
+    next_history: np.ndarray  # (chains,)
+    log_end: np.ndarray  # (histories,) language score of ending the utterance
+    words: np.ndarray  # (chains,) index into the lexicon's words; -1 for a pause
+
+
+@functools.lru_cache(maxsize=8)
+def build_network(
+    models: WordModels, bigram: Bigram | None, language_weight: float, word_penalty: float
+) -> Network:
+    """Join the word models by a bigram or, without one, by a loop in which all words are equally likely.
+
+    Each word costs `word_penalty` nats, besides `language_weight` times its negative log probability.
+    """
+    vocabulary = models.lexicon.words
+    log_probs, histories = _word_loop(len(vocabulary)) if bigram is None else _histories(bigram, vocabulary)
+    log_probs = np.multiply(log_probs, language_weight, out=log_probs, where=np.isfinite(log_probs))
+    ways = [(i, chain) for i, word in enumerate(vocabulary) for chain in models.chains[word]]
+    words = np.array([i for i, _ in ways])
+    pauses = np.arange(len(log_probs))
+    chains = [chain for _, chain in ways] + [models.silence] * len(pauses)
+    senones = np.concatenate(chains)
+    return Network(
+        first_state=np.cumsum([0, *map(len, chains)]),
+        senones=senones.astype(np.uint32),
+        log_stay=np.log(models.stay[senones]),
+        log_leave=np.log1p(-models.stay[senones]),
+        log_enter=np.ascontiguousarray(
+            np.hstack([log_probs[:, words] - word_penalty, np.where(np.eye(len(pauses)), 0, -np.inf)])
+        ),
+        next_history=np.r_[histories[words], pauses],
+        log_end=log_probs[:, -1].copy(),
+        words=np.r_[words, np.full(len(pauses), -1)],
+    )
+
+
+def _word_loop(n_words: int) -> tuple[np.ndarray, np.ndarray]:
+    return np.r_[np.full(n_words, -np.log(n_words)), 0.0][None], np.zeros(n_words, dtype=int)
+
+
+def _histories(bigram: Bigram, vocabulary: tuple[str, ...]) -> tuple[np.ndarray, np.ndarray]:
+    """Log probabilities (histories, words + 1) in the lexicon's order, and the history after each word."""
+    index = {word: i for i, word in enumerate(bigram.words)}
+    if not index.keys() & set(vocabulary):
+        raise RobustlibError("the language model and the lexicon have no word in common")
+    order = [index.get(word, -1) for word in vocabulary]
+    rows = bigram.log_probs[np.ix_([-1, *order], [*order, -1])].astype(np.float64)
+    rows[:, np.flatnonzero(np.array(order) < 0)] = -np.inf  # words that the language model lacks
+    # Words that predict the same future can share a history, which makes the search smaller.
+    distinct, histories = np.unique(rows[1:], axis=0, return_inverse=True)
+    return np.vstack([rows[0], distinct]), histories.ravel() + 1

@@ -1,0 +1,131 @@
+"""Take one utterance through a recogniser's front end and compensation methods."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from robustlib.corpus.utterance import Utterance
+from robustlib.errors import RobustlibError
+from robustlib.recognizer.hypothesis import Hypothesis
+from robustlib.recognizer.methods import PLACES, AcousticModel, Context, Method
+
+if TYPE_CHECKING:
+    from robustlib.recognizer.recognizer import Recognizer
+
+_BLOCK = 512  # frames scored and searched at a time
+
+
+def check_methods(recognizer: Recognizer, methods: Sequence[Method]) -> None:
+    """Raise `RobustlibError` unless `methods` can be added to the recogniser."""
+    for method in methods:
+        name = _name(method)
+        if isinstance(method, type):
+            raise RobustlibError(f"{method.__name__} is a class: pass an instance, {method.__name__}(...)")
+        if not any(callable(getattr(method, place, None)) for place in PLACES):
+            raise RobustlibError(f"a {name} is not a method: it needs one of {', '.join(PLACES)}")
+        fitted_for = getattr(method, "front_end", None)
+        if fitted_for is not None and fitted_for != recognizer.front_end:
+            ours = recognizer.front_end
+            names = [n for n in ours.__dataclass_fields__ if getattr(ours, n) != getattr(fitted_for, n)]
+            detail = ", ".join(f"{n}={getattr(fitted_for, n)} against {getattr(ours, n)}" for n in names)
+            raise RobustlibError(f"this {name} was fitted for another front end ({detail}): fit it again")
+        if hasattr(method, "score") and (others := [m for m in recognizer.methods if hasattr(m, "score")]):
+            raise RobustlibError(f"{_name(others[0])} and {name} both score the frames: use one of them")
+        if hasattr(method, "check"):
+            method.check(recognizer)
+        recognizer = replace(recognizer, methods=(*recognizer.methods, method))
+
+
+class Pipeline:
+    """The stages of one utterance, each computed when first needed. With no frames, no method is called."""
+
+    def __init__(self, recognizer: Recognizer, utterance: Utterance) -> None:
+        if not isinstance(utterance, Utterance):
+            raise RobustlibError(
+                f"expected an Utterance, not a {type(utterance).__name__}: make one with "
+                "Utterance.from_file(path) or Utterance.from_array(samples, rate)"
+            )
+        self.recognizer, self.utterance = recognizer, utterance
+        self.raw = recognizer.front_end.cepstra(utterance)
+        self.normalized = self.raw
+        self.normalized = self._apply("compensate", self._normalizers("compensate"), self.raw)
+
+    def context(self, position: int) -> Context:
+        """What the method at `position` in the recogniser's list is told."""
+        before = replace(self.recognizer, methods=self.recognizer.methods[:position])
+        return Context(self.utterance, before, self.raw, self.normalized)
+
+    @cached_property
+    def cepstra(self) -> np.ndarray:
+        """Shape (frames, n_cepstra)."""
+        return self._apply("compensate", self._methods("compensate"), self.normalized)
+
+    @cached_property
+    def features(self) -> np.ndarray:
+        """Shape (frames, dimensions)."""
+        steps = self._normalizers("transform") + self._methods("transform")
+        return self._apply("transform", steps, self.recognizer.front_end.features(self.cepstra))
+
+    @cached_property
+    def model(self) -> AcousticModel:
+        """The acoustic model as adapted to this utterance."""
+        model = self.recognizer.model
+        for method, context in self._methods("adapt"):
+            model = method.adapt(model, self.features, context)
+        return model
+
+    def scores(self, senones: np.ndarray | None = None) -> np.ndarray:
+        """Log densities of all senones, or of the given ones; shape (frames, senones)."""
+        for method, context in self._methods("score"):
+            scores = method.score(self.features, self.model, context)
+            scores = self._checked(method, scores, (len(self.raw), self.model.n_senones))
+            return scores if senones is None else scores[:, senones]
+        return self.model.score(self.features, senones)
+
+    def score_blocks(self) -> Iterator[np.ndarray]:
+        """`scores`, a stretch of frames at a time."""
+        if self._methods("score"):
+            yield self.scores()
+        else:
+            for first in range(0, len(self.raw), _BLOCK):
+                yield self.model.score(self.features[first : first + _BLOCK])
+
+    def methods_after(self, hypothesis: Hypothesis) -> tuple[Method, ...]:
+        """The recogniser's methods once the incremental ones have learnt from this utterance."""
+        return tuple(
+            method.learn(hypothesis, self.context(i))
+            if hasattr(method, "learn") and len(self.raw)
+            else method
+            for i, method in enumerate(self.recognizer.methods)
+        )
+
+    def _normalizers(self, place: str) -> list[tuple[Method, Context]]:
+        methods = self.recognizer.normalization if len(self.raw) else ()
+        return [(method, self.context(0)) for method in methods if hasattr(method, place)]
+
+    def _methods(self, place: str) -> list[tuple[Method, Context]]:
+        methods = self.recognizer.methods if len(self.raw) else ()
+        return [(method, self.context(i)) for i, method in enumerate(methods) if hasattr(method, place)]
+
+    def _apply(self, place: str, steps: list[tuple[Method, Context]], frames: np.ndarray) -> np.ndarray:
+        for method, context in steps:
+            # The copy keeps the context's arrays safe from a method that works in place.
+            frames = self._checked(method, getattr(method, place)(frames.copy(), context), frames.shape)
+        return frames
+
+    def _checked(self, method: Method, result: Any, shape: tuple[int, ...]) -> np.ndarray:
+        if not isinstance(result, np.ndarray) or result.shape != shape:
+            got = f"shape {result.shape}" if isinstance(result, np.ndarray) else type(result).__name__
+            raise RobustlibError(f"{_name(method)} must return an array of shape {shape}, not {got}")
+        if not np.isfinite(result).all():
+            raise RobustlibError(f"{_name(method)} gave NaN or infinite values for {self.utterance.id}")
+        return result
+
+
+def _name(method: Method) -> str:
+    return type(method).__name__

@@ -1,0 +1,174 @@
+"""The recogniser: waveform, cepstra, features, senone scores, words (chapter 3)."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from robustlib.corpus.collection import Corpus
+from robustlib.corpus.lexicon import Lexicon
+from robustlib.corpus.utterance import Utterance
+from robustlib.errors import RobustlibError
+from robustlib.evaluation.results import Evaluation
+from robustlib.frontend.cepstra import FrontEnd
+from robustlib.recognizer import trellis
+from robustlib.recognizer.graph import StateGraph, transcript_graph
+from robustlib.recognizer.hypothesis import ForcedAlignment, Hypothesis
+from robustlib.recognizer.language_model import Bigram
+from robustlib.recognizer.methods import AcousticModel, Context, Method
+from robustlib.recognizer.network import build_network
+from robustlib.recognizer.pipeline import Pipeline, check_methods
+from robustlib.recognizer.search import beam_search
+from robustlib.recognizer.statistics import Occupancy
+from robustlib.recognizer.word_models import WordModels
+from robustlib.storage import Storable
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Recognizer(Storable):
+    """A trained speech recogniser, made by `robustlib.train` or `robustlib.load`.
+
+    It is immutable. `using` adds compensation methods, and `dataclasses.replace` changes a setting.
+
+    Attributes
+    ----------
+    front_end : FrontEnd
+    normalization : tuple of methods
+        Those that were applied in training too, such as CMN.
+    word_models : WordModels
+        The lexicon, the tying of states into senones and the transition probabilities.
+    model : SemiContinuousModel or ContinuousModel
+        The senones' output densities.
+    language_model : Bigram or None
+        With None, any word may follow any other with equal probability.
+    language_weight : float
+        Multiplies the language model's log probabilities.
+    word_penalty : float
+        The cost of each word, in nats. Raising it trades insertions for deletions.
+    beam : float
+        Paths this many nats behind the best are dropped.
+    methods : tuple of methods
+        See `robustlib.recognizer.methods`.
+    history : tuple of (str, float)
+        For each round of training, its stage and the log likelihood per frame that it started from.
+    synthetic : bool
+        Whether it was trained on synthetic speech.
+    """
+
+    front_end: FrontEnd
+    normalization: tuple[Method, ...]
+    word_models: WordModels
+    model: AcousticModel
+    language_model: Bigram | None = None
+    language_weight: float = 1.0
+    word_penalty: float = 0.0
+    beam: float = 250.0
+    methods: tuple[Method, ...] = ()
+    history: tuple[tuple[str, float], ...] = field(default=())
+    synthetic: bool = False
+
+    def __repr__(self) -> str:
+        steps = " + ".join(type(method).__name__ for method in (*self.normalization, *self.methods))
+        return (
+            f"<Recognizer: {type(self.model).__name__}, {self.model.n_senones} senones, "
+            f"{len(self.lexicon)} words, {steps or 'no normalisation'}>"
+        )
+
+    @property
+    def lexicon(self) -> Lexicon:
+        """The words that it knows."""
+        return self.word_models.lexicon
+
+    @property
+    def phones(self) -> tuple[str, ...]:
+        """The phones that it was trained on; silence comes first."""
+        return self.word_models.phones
+
+    def using(self, *methods: Method) -> Recognizer:
+        """This recogniser with compensation methods added after any that it already uses."""
+        check_methods(self, methods)
+        return replace(self, methods=(*self.methods, *methods))
+
+    def context(self, utterance: Utterance) -> Context:
+        """What a method added by `using` would be told about this utterance."""
+        return Pipeline(self, utterance).context(len(self.methods))
+
+    def cepstra(self, utterance: Utterance) -> np.ndarray:
+        """Static cepstra after normalisation and every cepstral method, shape (frames, n_cepstra)."""
+        return Pipeline(self, utterance).cepstra
+
+    def features(self, utterance: Utterance) -> np.ndarray:
+        """The vectors that the model scores, shape (frames, dimensions)."""
+        return Pipeline(self, utterance).features
+
+    def scores(self, utterance: Utterance) -> np.ndarray:
+        """Log density of each frame under each senone in nats, shape (frames, senones)."""
+        return Pipeline(self, utterance).scores()
+
+    def recognize(self, utterance: Utterance) -> Hypothesis:
+        """Find the words in one utterance. One that is too short to hold any gives none."""
+        return self._search(Pipeline(self, utterance))
+
+    def recognize_all(self, utterances: Iterable[Utterance]) -> Iterator[Hypothesis]:
+        """Recognise utterances in order, letting incremental methods learn from each."""
+        current = self
+        for utterance in utterances:
+            pipeline = Pipeline(current, utterance)
+            hypothesis = current._search(pipeline)
+            yield hypothesis
+            current = replace(current, methods=pipeline.methods_after(hypothesis))
+
+    def evaluate(self, corpus: Corpus) -> Evaluation:
+        """Recognise a corpus and compare the result with its transcripts."""
+        return Evaluation(
+            tuple(utterance.id for utterance in corpus),
+            tuple(utterance.words for utterance in corpus),
+            tuple(hypothesis.words for hypothesis in self.recognize_all(corpus)),
+            synthetic=self.synthetic or getattr(corpus, "synthetic", False),
+        )
+
+    def align(self, utterance: Utterance, *, words: Sequence[str] | None = None) -> ForcedAlignment:
+        """Find where each word and phone of the transcript (or of `words`) lies."""
+        words = tuple(utterance.words if words is None else words)
+        graph, (states, score) = self._on_transcript(trellis.viterbi, utterance, words)
+        frames = np.flatnonzero(graph.positions[states] >= 0)
+        edges = np.searchsorted(graph.positions[states[frames]], np.arange(len(words) + 1))
+        spans = zip(frames[edges[:-1]], frames[edges[1:] - 1] + 1, strict=True)
+        senones = graph.senones[states]
+        phones = self.word_models.base_phones[senones]
+        return ForcedAlignment(words, self._times(utterance, spans), score, senones, phones)
+
+    def occupancy(self, utterance: Utterance, *, words: Sequence[str] | None = None) -> Occupancy:
+        """The soft version of `align`: each senone's probability at each frame, by forward-backward."""
+        words = utterance.words if words is None else words
+        return self._on_transcript(trellis.forward_backward, utterance, words)[1]
+
+    def _on_transcript(
+        self, algorithm: Callable[..., Any], utterance: Utterance, words: Sequence[str]
+    ) -> tuple[StateGraph, Any]:
+        pipeline = Pipeline(self, utterance)
+        try:
+            graph = transcript_graph(words, self.word_models)
+            return graph, algorithm(graph, self.word_models.stay, pipeline.scores(np.unique(graph.senones)))
+        except RobustlibError as error:
+            raise RobustlibError(f"cannot align {utterance.id}: {error}") from None
+
+    def _search(self, pipeline: Pipeline) -> Hypothesis:
+        network = build_network(
+            self.word_models, self.language_model, self.language_weight, self.word_penalty
+        )
+        # A word pays its whole cost on entry, so the beam is counted beyond that cost.
+        beam = self.beam + max(self.word_penalty, 0)
+        found, score = beam_search(network, pipeline.score_blocks(), len(pipeline.raw), beam=beam)
+        vocabulary = self.lexicon.words
+        words = tuple(vocabulary[word] for word, _, _ in found)
+        return Hypothesis(words, self._times(pipeline.utterance, [span[1:] for span in found]), score)
+
+    def _times(self, utterance: Utterance, spans: Iterable[Sequence[int]]) -> tuple[tuple[float, float], ...]:
+        def seconds(frame: int) -> float:
+            return round(utterance.start + int(frame) * self.front_end.step, 4)
+
+        return tuple((seconds(first), seconds(end)) for first, end in spans)

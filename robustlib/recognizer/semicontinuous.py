@@ -1,0 +1,170 @@
+"""Semi-continuous output densities: every senone mixes the same codebook Gaussians (chapter 3)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from robustlib.compiled import vector_kernel
+from robustlib.errors import RobustlibError
+from robustlib.recognizer import gaussians
+from robustlib.recognizer.codebook import lbg, quantize
+from robustlib.recognizer.statistics import Moments, Occupancy, Responsibilities
+from robustlib.storage import Storable
+
+_MIN_WEIGHT = 1e-8  # four of these multiplied are still within single precision
+
+
+@dataclass(frozen=True, eq=False)
+class SemiContinuousModel(Storable):
+    """One codebook of Gaussians per stream, and for each senone a weight on every codeword.
+
+    A senone's density is the product over streams of a mixture of the `n_top` codewords that fit the frame
+    best (Liu 1994, Eq. 6.1). Make an adapted model with `dataclasses.replace`.
+
+    Attributes
+    ----------
+    means, variances : ndarray, shape (codewords, dimensions)
+        The codebooks side by side: ``means[:, model.streams[0]]`` is the first stream's. Row k of one
+        stream has nothing to do with row k of another.
+    weights : ndarray, shape (streams, codewords, senones)
+        Sums to one over the codewords.
+    bounds : tuple of int
+        The first column of each stream, and then the number of dimensions.
+    n_top : int
+    """
+
+    means: np.ndarray = field(repr=False)
+    variances: np.ndarray = field(repr=False)
+    weights: np.ndarray = field(repr=False)
+    bounds: tuple[int, ...]
+    n_top: int = 4
+
+    def __post_init__(self) -> None:
+        if not 1 <= self.n_top <= len(self.means):
+            raise RobustlibError(f"n_top={self.n_top} must be from 1 to the {len(self.means)} codewords")
+
+    @classmethod
+    def flat(
+        cls, features: np.ndarray, streams: list[slice], n_senones: int, *, n_codewords: int, n_top: int
+    ) -> SemiContinuousModel:
+        """Codebooks grown by LBG on `features` (frames, dimensions), and equal weights."""
+        moments = Moments(n_codewords, features.shape[1])
+        frames = np.arange(len(features))
+        means = np.zeros_like(moments.sums)
+        for columns in streams:
+            scale = np.maximum(features[:, columns].std(axis=0), 1e-6)
+            scaled = features[:, columns] / scale  # or the widest dimension alone would shape the cells
+            codewords = lbg(scaled, n_codewords)
+            labels = quantize(scaled, codewords.astype(scaled.dtype))
+            means[:, columns] = codewords * scale
+            moments.add(features, [Responsibilities(columns, frames, frames, labels, np.ones(len(frames)))])
+        means, variances = moments.estimate(means, features.var(axis=0) + 1e-6, variance_smoothing=10)
+        weights = np.full((len(streams), n_codewords, n_senones), 1 / n_codewords, dtype=np.float32)
+        return cls(means, variances, weights, (*(s.start for s in streams), features.shape[1]), n_top)
+
+    @property
+    def n_senones(self) -> int:
+        """The number of output distributions."""
+        return self.weights.shape[2]
+
+    @property
+    def streams(self) -> list[slice]:
+        """The columns of the feature vector that each stream takes."""
+        return [slice(*pair) for pair in zip(self.bounds, self.bounds[1:], strict=False)]
+
+    @cached_property
+    def _coefficients(self) -> list[np.ndarray]:
+        return [gaussians.density_coefficients(self.means[:, s], self.variances[:, s]) for s in self.streams]
+
+    def top_codewords(self, features: np.ndarray, stream: int) -> tuple[np.ndarray, np.ndarray]:
+        """The best `n_top` codewords of one stream and their log densities, each (frames, n_top).
+
+        `features` is the whole vector, shape (frames, dimensions). The best codeword comes first.
+        """
+        x = features[:, self.streams[stream]]
+        codewords = np.empty((len(x), self.n_top), dtype=np.int32)
+        densities = np.empty((len(x), self.n_top), dtype=np.float32)
+        for first in range(0, len(x), gaussians.BLOCK):
+            block = slice(first, first + gaussians.BLOCK)
+            everything = gaussians.log_densities(x[block], self._coefficients[stream])
+            codewords.T[:, block], densities.T[:, block] = gaussians.largest(everything, self.n_top)
+        return codewords, densities
+
+    def score(
+        self, features: np.ndarray, senones: np.ndarray | None = None, *, streams: list[int] | None = None
+    ) -> np.ndarray:
+        """Log density of each frame under each senone, in nats.
+
+        Parameters
+        ----------
+        features : ndarray, shape (frames, dimensions)
+        senones : ndarray of int, optional
+            Score only these.
+        streams : list of int, optional
+            Score only these. The scores of separate streams add up to the whole.
+
+        Returns
+        -------
+        ndarray of float32, shape (frames, senones)
+        """
+        product = np.ones((len(features), self.n_senones if senones is None else len(senones)), np.float32)
+        peaks = np.zeros((len(features), 1), dtype=np.float32)
+        for stream in range(len(self.weights)) if streams is None else streams:
+            codewords, densities = self.top_codewords(features, stream)
+            weights = self.weights[stream] if senones is None else self.weights[stream].take(senones, axis=1)
+            # Densities are taken relative to the best, which cannot underflow; `peaks` restores the scale.
+            _multiply_by_mixtures(product, weights, codewords, np.exp(densities - densities[:, :1]))
+            peaks += densities[:, :1]
+        return np.add(np.log(product, out=product), peaks, out=product)
+
+    def responsibilities(self, features: np.ndarray, occupancy: Occupancy) -> list[Responsibilities]:
+        """Share each senone's claim on each frame among the top codewords, stream by stream."""
+        frames, senones = np.repeat(occupancy.frames, self.n_top), np.repeat(occupancy.senones, self.n_top)
+        result = []
+        for stream, columns in enumerate(self.streams):
+            top, densities = self.top_codewords(features, stream)
+            codewords = top[occupancy.frames]
+            shares = np.exp(densities - densities[:, :1])[occupancy.frames].astype(np.float64)
+            shares *= self.weights[stream][codewords, occupancy.senones[:, None]]
+            shares *= (occupancy.weights / (shares @ np.ones(self.n_top)))[:, None]
+            result.append(Responsibilities(columns, frames, senones, codewords.ravel(), shares.ravel()))
+        return result
+
+    def count_weights(self, counts: np.ndarray, streams: list[Responsibilities]) -> None:
+        """Add one utterance to `counts`, which has the shape of `weights`."""
+        for table, stream in zip(counts, streams, strict=True):
+            np.add.at(table.reshape(-1), stream.gaussians * self.n_senones + stream.senones, stream.weights)
+
+    def with_weights(self, counts: np.ndarray, groups: np.ndarray, smoothing: float) -> SemiContinuousModel:
+        """This model with weights estimated from `counts`.
+
+        A senone sees too few frames to weigh every codeword, so it borrows `smoothing` frames' worth from
+        the senones that share its number in `groups` (senones,): those of the same state of the same phone.
+        """
+        pooled = counts @ (groups[:, None] == np.arange(groups.max() + 1))
+        pooled += smoothing / counts.shape[1] + 1e-12
+        prior = (pooled / pooled.sum(axis=1, keepdims=True))[:, :, groups]
+        smoothed = counts + (smoothing + 1e-9) * prior
+        weights = np.maximum(smoothed / smoothed.sum(axis=1, keepdims=True), _MIN_WEIGHT)
+        return replace(self, weights=np.ascontiguousarray(weights, dtype=np.float32))
+
+
+@vector_kernel
+def _multiply_by_mixtures(
+    product: np.ndarray, weights: np.ndarray, codewords: np.ndarray, densities: np.ndarray
+) -> None:
+    """product[t, s] *= sum over n of weights[codewords[t, n], s] * densities[t, n]."""
+    n_frames, n_senones = product.shape
+    mixture = np.zeros(n_senones, np.float32)
+    for t in range(n_frames):
+        for n in range(codewords.shape[1]):
+            k, density = codewords[t, n], densities[t, n]
+            if density > 1e-20:  # smaller ones change nothing, and would slow the arithmetic by underflowing
+                for s in range(n_senones):
+                    mixture[s] += weights[k, s] * density
+        for s in range(n_senones):
+            product[t, s] *= mixture[s]
+            mixture[s] = 0

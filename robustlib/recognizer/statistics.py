@@ -1,0 +1,115 @@
+"""The counts and sums that Baum-Welch re-estimation passes from its E step to its M step (chapter 3)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from robustlib.compiled import vector_kernel
+
+_MIN_VARIANCE = 1e-6
+_MIN_COUNT = 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class Occupancy:
+    """How probable each senone is at each frame of an utterance, as a list of the entries that matter.
+
+    Attributes
+    ----------
+    frames, senones, weights : ndarray, shape (entries,)
+        Senone ``senones[i]`` produced frame ``frames[i]`` with probability ``weights[i]``.
+    stays : ndarray, shape (entries,)
+        The part of each weight in which the state is kept for the next frame too.
+    log_likelihood : float
+        Of the utterance given its transcript, in nats.
+    """
+
+    frames: np.ndarray
+    senones: np.ndarray
+    weights: np.ndarray
+    stays: np.ndarray
+    log_likelihood: float
+
+
+@dataclass(frozen=True, eq=False)
+class Responsibilities:
+    """An `Occupancy` shared out among the Gaussians of one stream.
+
+    Attributes
+    ----------
+    columns : slice
+        The stream's columns of the feature vector.
+    frames, senones, gaussians, weights : ndarray, shape (entries,)
+        Gaussian ``gaussians[i]`` of senone ``senones[i]`` produced frame ``frames[i]`` with probability
+        ``weights[i]``.
+    """
+
+    columns: slice
+    frames: np.ndarray
+    senones: np.ndarray
+    gaussians: np.ndarray
+    weights: np.ndarray
+
+
+class Moments:
+    """Running counts, sums and sums of squares, each of shape (gaussians, dimensions).
+
+    The counts have a column per dimension because each stream shares the frames out in its own way.
+    """
+
+    def __init__(self, n_gaussians: int, n_dimensions: int) -> None:
+        self.counts = np.zeros((n_gaussians, n_dimensions))
+        self.sums = np.zeros_like(self.counts)
+        self.squares = np.zeros_like(self.counts)
+
+    def add(self, features: np.ndarray, streams: Iterable[Responsibilities]) -> None:
+        """Count one utterance, whose `features` have shape (frames, dimensions)."""
+        for stream in streams:
+            x = np.ascontiguousarray(features[:, stream.columns], dtype=np.float64)
+            first = stream.columns.start or 0
+            _add(x, first, stream.frames, stream.gaussians, stream.weights, self.sums, self.squares)
+            seen = np.bincount(stream.gaussians, stream.weights)
+            used = np.flatnonzero(seen)
+            self.counts[used, stream.columns] += seen[used, None]
+
+    def estimate(
+        self, means: np.ndarray, variances: np.ndarray, *, variance_smoothing: float = 0.0
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The maximum-likelihood means and variances.
+
+        Parameters
+        ----------
+        means, variances : ndarray, shape (gaussians, dimensions)
+            The present values, which a Gaussian keeps if it saw no data.
+        variance_smoothing : float
+            Each variance is pulled towards the average of them all, as if by this many frames. Without it
+            a Gaussian that owns a handful of frames becomes too narrow for a new talker.
+        """
+        seen = self.counts > _MIN_COUNT
+        counts = np.maximum(self.counts, _MIN_COUNT)
+        new_means = np.where(seen, self.sums / counts, means)
+        scatter = np.where(seen, np.maximum(self.squares - self.sums * new_means, 0), 0)
+        average = scatter.sum(axis=0) / counts.sum(axis=0)
+        smoothed = (scatter + variance_smoothing * average) / (counts + variance_smoothing)
+        floor = np.maximum(0.01 * average, _MIN_VARIANCE)
+        return new_means, np.where(seen, np.maximum(smoothed, floor), variances)
+
+
+@vector_kernel
+def _add(
+    x: np.ndarray,
+    first: int,
+    frames: np.ndarray,
+    gaussians: np.ndarray,
+    weights: np.ndarray,
+    sums: np.ndarray,
+    squares: np.ndarray,
+) -> None:
+    for i in range(len(frames)):
+        frame, total, square = x[frames[i]], sums[gaussians[i], first:], squares[gaussians[i], first:]
+        for d in range(len(frame)):
+            total[d] += weights[i] * frame[d]
+            square[d] += weights[i] * frame[d] * frame[d]

@@ -1,0 +1,179 @@
+"""Train a recogniser from transcribed speech (chapter 3)."""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+
+from robustlib.cache import cached
+from robustlib.corpus.collection import Corpus
+from robustlib.corpus.lexicon import Lexicon
+from robustlib.corpus.utterance import Utterance
+from robustlib.errors import RobustlibError, RobustlibWarning
+from robustlib.frontend.cepstra import FrontEnd
+from robustlib.frontend.normalization import CMN, CMVN, RASTA
+from robustlib.recognizer.continuous import ContinuousModel
+from robustlib.recognizer.feature_store import FeatureStore
+from robustlib.recognizer.graph import shortest_path
+from robustlib.recognizer.language_model import Bigram
+from robustlib.recognizer.methods import Method
+from robustlib.recognizer.pipeline import check_methods
+from robustlib.recognizer.recognizer import Recognizer
+from robustlib.recognizer.trainer import FLAT_START_LONGEST, Trainer
+from robustlib.recognizer.word_models import WordModels
+
+_NORMALIZATIONS = {"none": (), "cmn": (CMN(),), "cmvn": (CMVN(),), "rasta": (RASTA(),)}
+# Search settings, chosen by cross-validation over AN4's training talkers.
+_SEARCH = {
+    "semicontinuous": {"language_weight": 8.0, "word_penalty": 0.0, "beam": 120.0},
+    "continuous": {"language_weight": 15.0, "word_penalty": 0.0, "beam": 250.0},
+}
+
+
+def train(
+    corpus: Corpus,
+    lexicon: Lexicon,
+    *,
+    kind: Literal["semicontinuous", "continuous"] = "semicontinuous",
+    front_end: FrontEnd | None = None,
+    normalize: str | Method = "cmn",
+    language_model: Bigram | None = None,
+    n_states: int = 4,
+    n_senones: int = 600,
+    n_codewords: int = 256,
+    n_top: int = 4,
+    n_components: int = 8,
+    seed: int = 0,
+) -> Recognizer:
+    """Train a recogniser by Baum-Welch from a flat start. The result is cached on disk.
+
+    Parameters
+    ----------
+    corpus : Corpus
+        Speech with transcripts. For multi-style training, join copies from several environments with ``+``.
+        An utterance that is too short for its transcript is left out, with a warning.
+    lexicon : Lexicon
+    kind : {"semicontinuous", "continuous"}
+        Shared codebooks on four streams as in SPHINX-II, or a Gaussian mixture for each senone.
+    front_end : FrontEnd, optional
+        By default SPHINX-II's, with the 39-dimensional "vector" layout for a continuous model.
+    normalize : {"cmn", "none", "cmvn", "rasta"} or method
+        Applied to every utterance, in training and in use.
+    language_model : Bigram, optional
+        By default any word may follow any other.
+    n_states : int
+        States per phone, which is also the least number of frames that a phone lasts.
+    n_senones : int
+        The most senones to tie the triphones' states into. A small corpus gets fewer.
+    n_codewords, n_top : int
+        Semi-continuous only: Gaussians per stream, and how many of them score each frame.
+    n_components : int
+        Continuous only: the most Gaussians for a senone of speech.
+    seed : int
+        Continuous only: chooses the directions in which Gaussians are split.
+
+    Raises
+    ------
+    RobustlibError
+        If words are missing from the lexicon, or there is too little speech for the settings.
+    """
+    if kind not in _SEARCH:
+        raise RobustlibError(f"kind must be 'semicontinuous' or 'continuous', not {kind!r}")
+    sizes = {"n_states": n_states, "n_senones": n_senones, "n_codewords": n_codewords, "n_top": n_top}
+    for name, value in {**sizes, "n_components": n_components}.items():
+        if not isinstance(value, int | np.integer) or value < 1:
+            raise RobustlibError(f"{name} must be a positive whole number, not {value!r}")
+    front_end = front_end or FrontEnd(layout="vector" if kind == "continuous" else "streams")
+    untrained = Recognizer(
+        front_end=front_end,
+        normalization=_normalization(normalize),
+        word_models=WordModels.monophones(lexicon, n_states),
+        model=ContinuousModel.single(np.zeros((1, 1)), np.ones((1, 1))),
+    )
+    check_methods(replace(untrained, normalization=()), untrained.normalization)
+    usable = usable_utterances(corpus, untrained)
+    if all(_n_frames(utterance, front_end) > FLAT_START_LONGEST for utterance in usable):
+        raise RobustlibError(
+            f"a flat start needs some utterances under {FLAT_START_LONGEST * front_end.step:g} s: "
+            "cut the recordings into sentences"
+        )
+    if kind == "continuous":
+        trained = _train_continuous(untrained, usable, n_senones, n_components, seed)
+    else:
+        trained = _train_semicontinuous(untrained, usable, n_senones, n_codewords, n_top)
+    return replace(trained, language_model=language_model, synthetic=usable.synthetic, **_SEARCH[kind])  # type: ignore[arg-type]
+
+
+def usable_utterances(corpus: Corpus, recognizer: Recognizer) -> Corpus:
+    """The utterances that can be aligned with their transcripts. The others are named in a warning."""
+    corpus = corpus if isinstance(corpus, Corpus) else Corpus(corpus)
+    unknown = {w: u.id for u in reversed(corpus) for w in u.words if w not in recognizer.lexicon}
+    if unknown:
+        listed = ", ".join(f"{word} (in {name})" for word, name in sorted(unknown.items()))
+        raise RobustlibError(f"not in the lexicon: {listed}")
+
+    def fits(utterance: Utterance) -> bool:
+        return _n_frames(utterance, recognizer.front_end) >= shortest_path(
+            utterance.words, recognizer.word_models
+        )
+
+    if short := [utterance.id for utterance in corpus if not fits(utterance)]:
+        message = f"too short for their transcripts, and left out of training: {', '.join(short)}"
+        warnings.warn(message, RobustlibWarning, stacklevel=3)
+    usable = corpus.where(fits) if short else corpus
+    if not any(utterance.words for utterance in usable):
+        raise RobustlibError("there is no transcribed speech to train on")
+    return usable
+
+
+def _n_frames(utterance: Utterance, front_end: FrontEnd) -> int:
+    samples = int(utterance.source.n_samples * front_end.rate / utterance.rate)
+    return (samples - front_end.window_samples) // front_end.step_samples + 1
+
+
+def _normalization(normalize: str | Method) -> tuple[Method, ...]:
+    if normalize is None or isinstance(normalize, str):
+        name = str(normalize).lower()
+        if name not in _NORMALIZATIONS:
+            raise RobustlibError(f"normalize must be one of {', '.join(_NORMALIZATIONS)}, not {normalize!r}")
+        return _NORMALIZATIONS[name]
+    if not hasattr(normalize, "compensate") and not hasattr(normalize, "transform"):
+        raise RobustlibError(
+            f"a {type(normalize).__name__} cannot normalise: it does not change the features"
+        )
+    return (normalize,)
+
+
+@cached
+def _train_semicontinuous(
+    untrained: Recognizer, corpus: Corpus, n_senones: int, n_codewords: int, n_top: int
+) -> Recognizer:
+    trainer = _tied_triphones(untrained, corpus, n_senones)
+    trainer.share_codebooks(list(untrained.front_end.streams.values()), n_codewords, n_top)
+    return _finish(untrained, trainer)
+
+
+@cached
+def _train_continuous(
+    untrained: Recognizer, corpus: Corpus, n_senones: int, n_components: int, seed: int
+) -> Recognizer:
+    trainer = _tied_triphones(untrained, corpus, n_senones)
+    trainer.grow_mixtures(n_components, seed)
+    return _finish(untrained, trainer)
+
+
+def _tied_triphones(untrained: Recognizer, corpus: Corpus, n_senones: int) -> Trainer:
+    features = FeatureStore(untrained.features(utterance) for utterance in corpus)
+    trainer = Trainer(features, [utterance.words for utterance in corpus], untrained.word_models)
+    trainer.train_monophones()
+    trainer.tie_triphones(n_senones)
+    return trainer
+
+
+def _finish(untrained: Recognizer, trainer: Trainer) -> Recognizer:
+    return replace(
+        untrained, word_models=trainer.word_models, model=trainer.model, history=tuple(trainer.history)
+    )

@@ -1,0 +1,198 @@
+"""Forward-backward and Viterbi on the graph of a known transcript (chapter 3).
+
+Only a band of states around the best one is kept at each frame, so time and memory grow with the length of
+the recording and not with its square. `robustlib.recognizer.plain` has the textbook versions.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from robustlib.compiled import kernel
+from robustlib.errors import RobustlibError
+from robustlib.recognizer.graph import StateGraph
+from robustlib.recognizer.statistics import Occupancy
+
+BEAM = 400.0  # nats
+_MAX_CELLS = 2e8  # frames times states in a trellis that is searched without pruning
+
+
+class _Trellis(NamedTuple):
+    """What the kernels read: the graph with the senones' transition probabilities and scores folded in."""
+
+    scores: np.ndarray  # (frames, columns)
+    columns: np.ndarray  # (states,) the column of `scores` that each state reads
+    log_start: np.ndarray
+    log_stay: np.ndarray
+    first_arc: np.ndarray  # (states + 1,)
+    targets: np.ndarray
+    log_moves: np.ndarray
+
+
+class _Band(NamedTuple):
+    """Forward log probabilities. State s at frame t is at ``alpha[base[t] + s]`` if low[t] <= s < high[t]."""
+
+    alpha: np.ndarray
+    base: np.ndarray
+    low: np.ndarray
+    high: np.ndarray
+
+
+def forward_backward(
+    graph: StateGraph, stay: np.ndarray, scores: np.ndarray, *, beam: float = BEAM, least: float = 1e-3
+) -> Occupancy:
+    """The probability of each senone at each frame, summed over all paths.
+
+    Parameters
+    ----------
+    graph : StateGraph
+    stay : ndarray, shape (senones,)
+        Self-transition probabilities.
+    scores : ndarray, shape (frames, senones in the graph)
+        Log densities of the senones ``np.unique(graph.senones)``.
+    beam : float
+        Paths this many nats behind the best are dropped. It is widened if none reaches the end.
+    least : float
+        Smaller probabilities are left out of the result.
+    """
+    trellis, band, endings = _run_forward(graph, stay, scores, beam, best_only=False)
+    total = np.logaddexp.reduce(endings)
+    frames, states, weights, stays = _backward(trellis, band, np.exp(endings - total), least)
+    return Occupancy(frames, graph.senones[states], weights, stays, float(total))
+
+
+def viterbi(
+    graph: StateGraph, stay: np.ndarray, scores: np.ndarray, *, beam: float = BEAM
+) -> tuple[np.ndarray, float]:
+    """The best path's state at each frame and its log probability. Arguments as for `forward_backward`."""
+    trellis, band, endings = _run_forward(graph, stay, scores, beam, best_only=True)
+    return _trace_back(trellis, band, int(endings.argmax())), float(endings.max())
+
+
+def _run_forward(
+    graph: StateGraph, stay: np.ndarray, scores: np.ndarray, beam: float, *, best_only: bool
+) -> tuple[_Trellis, _Band, np.ndarray]:
+    n_states = len(graph.senones)
+    log_leave = np.log1p(-stay[graph.senones])
+    trellis = _Trellis(
+        np.ascontiguousarray(scores),
+        np.unique(graph.senones, return_inverse=True)[1],
+        graph.log_start,
+        np.log(stay[graph.senones]),
+        np.searchsorted(graph.sources, np.arange(n_states + 1)),
+        graph.targets,
+        graph.log_moves + log_leave[graph.sources],
+    )
+    widest = np.inf if len(scores) * n_states < _MAX_CELLS else 16 * beam
+    for width in (beam, 4 * beam, widest) if len(scores) else ():
+        band = _Band(*_forward(trellis, float(width), best_only))
+        last = np.arange(band.low[-1], band.high[-1])
+        endings = np.full(n_states, -np.inf)
+        endings[last] = band.alpha[band.base[-1] + last] + graph.log_end[last] + log_leave[last]
+        if np.isfinite(endings.max()):
+            return trellis, band, endings
+    raise RobustlibError(f"the transcript does not fit the audio's {len(scores)} frames")
+
+
+@kernel
+def _combine(a: float, b: float, best_only: bool) -> float:
+    """Merge two paths' log probabilities: keep the better, or add them."""
+    high, low = max(a, b), min(a, b)
+    if best_only or low <= high - 25:
+        return high
+    return high + np.log(1 + np.exp(low - high))
+
+
+@kernel
+def _forward(
+    trellis: _Trellis, beam: float, best_only: bool
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    scores, columns, log_start, log_stay, first_arc, targets, log_moves = trellis
+    n_frames, n_states = len(scores), len(columns)
+    alpha = np.empty(n_frames * min(n_states, 64) + n_states)
+    base, low, high = np.zeros((3, n_frames), np.int64)
+    arriving = log_start.copy()
+    first, end, used = 0, n_states, 0
+    for t in range(n_frames):
+        best = -np.inf
+        for s in range(first, end):
+            arriving[s] += scores[t, columns[s]]
+            best = max(best, arriving[s])
+        while first < end and not arriving[first] > best - beam:
+            arriving[first] = -np.inf
+            first += 1
+        while first < end and not arriving[end - 1] > best - beam:
+            arriving[end - 1] = -np.inf
+            end -= 1
+        if used + n_states > len(alpha):
+            alpha = np.concatenate((alpha, np.empty(len(alpha))))
+        base[t], low[t], high[t] = used - first, first, end
+        for s in range(first, end):
+            alpha[used] = arriving[s]
+            arriving[s] += log_stay[s]
+            used += 1
+        for s in range(low[t], high[t]):
+            for arc in range(first_arc[s], first_arc[s + 1]):
+                to = targets[arc]
+                arriving[to] = _combine(arriving[to], alpha[base[t] + s] + log_moves[arc], best_only)
+                first, end = min(first, to), max(end, to + 1)
+    return alpha, base, low, high
+
+
+@kernel
+def _backward(
+    trellis: _Trellis, band: _Band, final: np.ndarray, least: float
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Pass each state's posterior back to its predecessors, in the shares that they gave its alpha.
+
+    This yields alpha * beta / P directly, and needs no work for the many states whose posterior is nil.
+    """
+    scores, columns, _, log_stay, first_arc, targets, log_moves = trellis
+    alpha, base, low, high = band
+    last = len(scores) - 1
+    size = base[last] + high[last]
+    frames, states = np.empty((2, size), np.int64)
+    weights, stays = np.empty((2, size))
+    later, now = np.zeros((2, len(columns)))
+    n = 0
+    for t in range(last, -1, -1):
+        for s in range(low[t], high[t]):
+            here, staying = alpha[base[t] + s], 0.0
+            if later[s] > 0:
+                staying = later[s] * np.exp(
+                    here + log_stay[s] + scores[t + 1, columns[s]] - alpha[base[t + 1] + s]
+                )
+            posterior = final[s] if t == last else staying
+            for arc in range(first_arc[s], first_arc[s + 1]):
+                to = targets[arc]
+                if later[to] > 0:
+                    posterior += later[to] * np.exp(
+                        here + log_moves[arc] + scores[t + 1, columns[to]] - alpha[base[t + 1] + to]
+                    )
+            now[s] = posterior if posterior > 1e-4 * least else 0.0
+            if posterior > least:
+                frames[n], states[n], weights[n], stays[n] = t, s, posterior, staying
+                n += 1
+        if t < last:
+            later[low[t + 1] : high[t + 1]] = 0
+        later, now = now, later
+    return frames[:n][::-1].copy(), states[:n][::-1].copy(), weights[:n][::-1].copy(), stays[:n][::-1].copy()
+
+
+@kernel
+def _trace_back(trellis: _Trellis, band: _Band, state: int) -> np.ndarray:
+    scores, _, _, log_stay, first_arc, targets, log_moves = trellis
+    alpha, base, low, high = band
+    path = np.full(len(scores), state)
+    for t in range(len(scores) - 2, -1, -1):
+        best = -np.inf
+        for s in range(low[t], high[t]):
+            move = log_stay[s] if s == path[t + 1] else -np.inf
+            for arc in range(first_arc[s], first_arc[s + 1]):
+                if targets[arc] == path[t + 1]:
+                    move = max(move, log_moves[arc])
+            if alpha[base[t] + s] + move > best:
+                best, path[t] = alpha[base[t] + s] + move, s
+    return path
