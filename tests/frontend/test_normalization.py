@@ -1,0 +1,47 @@
+import numpy as np
+import pytest
+import scipy.signal
+import scipy.stats
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import robustlib as rl
+
+X = np.random.default_rng(0).normal(size=(50, 13))
+NORMALIZERS = [rl.CMN().compensate, rl.RASTA().compensate, rl.CMVN().transform]
+
+
+@pytest.mark.parametrize("normalize", NORMALIZERS)
+@settings(max_examples=15, derandomize=True, deadline=None)
+@given(st.integers(0, 50), st.floats(-100, 100))
+def test_a_constant_offset_is_removed_at_any_length(normalize, n_frames, size):
+    np.testing.assert_allclose(normalize(X[:n_frames] + size * X[-1]), normalize(X[:n_frames]), atol=1e-8)
+
+
+@pytest.mark.parametrize("normalize", NORMALIZERS)
+def test_constant_input_becomes_zero(normalize):
+    np.testing.assert_allclose(normalize(np.full((9, 13), 0.1)), 0, atol=1e-9)
+
+
+def test_cmn_removes_a_real_filter_from_a_real_waveform(synthetic):
+    front_end, samples = rl.FrontEnd(), synthetic.dev[0].samples
+    x, z = front_end.cepstra(samples), front_end.cepstra(scipy.signal.lfilter([0.3, 0.2], 1, samples))
+    cmn = rl.CMN().compensate
+    assert np.abs(cmn(z) - cmn(x)).mean() < 0.1 * np.abs(z - x).mean()
+
+
+def test_cmvn_is_the_z_score():
+    np.testing.assert_allclose(rl.CMVN().transform(3 * X + 1), scipy.stats.zscore(X))
+
+
+def test_rasta_subtracts_a_running_mean():
+    mean, expected = X[0], []
+    for frame in X:
+        expected.append(frame - mean)
+        mean = 0.9 * mean + 0.1 * frame
+    np.testing.assert_allclose(rl.RASTA(pole=0.9).compensate(X), expected, atol=1e-12)
+
+
+def test_an_unstable_pole_is_refused():
+    with pytest.raises(rl.RobustlibError, match="pole=1"):
+        rl.RASTA(pole=1)
