@@ -126,6 +126,7 @@ class _Folder:
     transcripts: dict[str, Transcript] = field(default_factory=dict)
     utterances: dict[str, Utterance] = field(default_factory=dict)
     problems: list[str] = field(default_factory=list)
+    ignored: list[str] = field(default_factory=list)  # why each other text file was not taken for transcripts
 
     @classmethod
     def scan(cls, folder: PathLike) -> "_Folder":
@@ -147,6 +148,7 @@ class _Folder:
                 f"{self.root} holds no transcripts: add a file named text with a line 'id WORDS' for each "
                 "recording, where id is the recording's name without its extension"
             )
+            self.problems += self.ignored
         elif bare := [self.paths[key].name for key in self.utterances if key not in self.transcripts]:
             message = f"left out of {self.root} for want of a transcript: {', '.join(bare)}"
             warnings.warn(message, RobustlibWarning, stacklevel=1)
@@ -159,8 +161,7 @@ class _Folder:
         if given is None:
             given = next((path for path in self.files if _LEXICON_NAME.fullmatch(path.name.lower())), None)
         if given is None:
-            pieces = {piece for word in said for piece in word.split("-")}
-            lexicon, name = cmu_lexicon(said | pieces | extra), "CMUdict: correct it, or give a lexicon"
+            lexicon, name = _from_cmudict(said, extra), "CMUdict: correct it, or give a lexicon"
         elif isinstance(given, Lexicon):
             lexicon, name = given, "the lexicon"
         else:
@@ -188,7 +189,7 @@ class _Folder:
         unused = [path for path in others if not self._read_list(path)]
         kinds = {(path.parent, path.suffix) for path in beside}
         for path in unused:
-            if (path.parent, path.suffix) in kinds:
+            if (path.parent, path.suffix) in kinds:  # like those beside a recording, but its own is missing
                 self._read_one(path)
 
     def _read_one(self, path: Path) -> None:
@@ -210,7 +211,8 @@ class _Folder:
         except RobustlibError as error:
             transcripts, problems = [], [str(error)]
         ours = any(id_key(transcript.id) in self.paths for transcript in transcripts)
-        if not (named or ours or (problems and not transcripts and not self.transcripts)):
+        if not (named or ours):
+            self.ignored += problems[:1] or [f"{path}: none of its ids is the name of a recording"]
             return False
         self.problems += problems
         for transcript in transcripts:
@@ -243,6 +245,14 @@ def _may_hold_transcripts(path: Path) -> bool:
     if _LEXICON_NAME.fullmatch(name):
         return False
     return name == "text" or (name.endswith((*_LIST_SUFFIXES, ".lab")) and not _NOTES_NAME.fullmatch(name))
+
+
+def _from_cmudict(said: set[str], extra: set[str]) -> Lexicon:
+    """CMUdict lists TWENTY-ONE, but a hyphen should not add a word whose parts are words already."""
+    pieces = {piece for word in said for piece in word.split("-")}
+    found = cmu_lexicon(said | pieces | extra)
+    whole = {word for word in said if not all(piece in found for piece in word.split("-"))}
+    return found.subset(whole | pieces | extra)
 
 
 def _known_pieces(word: str, lexicon: Lexicon) -> list[str]:

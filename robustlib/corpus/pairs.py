@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from robustlib.audio.delay import estimate_delay
+from robustlib.audio.delay import estimate_delay, phase_agreement
 from robustlib.audio.waveform import resample
 from robustlib.corpus.collection import Corpus, StereoCorpus
 from robustlib.corpus.folder import PathLike, read_folder
@@ -15,7 +15,8 @@ from robustlib.corpus.transcripts import id_key
 from robustlib.corpus.utterance import Utterance
 from robustlib.errors import RobustlibError, RobustlibWarning
 
-MIN_CLARITY = 12.0
+# Different utterances by one AN4 talker stay below this; true pairs pass it even at 0 dB in a room.
+_MIN_AGREEMENT = 0.17
 _MIN_SHARED_ENERGY = 0.9
 _SEARCH_RATE = 16000
 
@@ -59,14 +60,14 @@ def load_stereo(
 def align_pair(clean: Utterance, noisy: Utterance) -> tuple[Utterance, Utterance]:
     """Cut two recordings of one sound so that they start and end together, and give both the same labels."""
     x, y = (resample(utterance.samples, utterance.rate, _SEARCH_RATE) for utterance in (clean, noisy))
-    delay, clarity = estimate_delay(x, y, _SEARCH_RATE)
+    delay = estimate_delay(x, y, _SEARCH_RATE)
+    first, last = max(0, -delay), min(len(x), len(y) - delay)
     label = f"{noisy.id} in {noisy.environment}"
-    if clarity < MIN_CLARITY:
+    if phase_agreement(x[first:], y[first + delay :], _SEARCH_RATE) < _MIN_AGREEMENT:
         raise RobustlibError(
             f"{label} does not match the clean {clean.id} at any delay: a pair must be recorded at the "
             "same time, so correct its name or remove it"
         )
-    first, last = max(0, -delay), min(len(x), len(y) - delay)
     energy = np.square(x - x.mean(), dtype=np.float64)
     if (shared := energy[first:last].sum() / energy.sum()) < _MIN_SHARED_ENERGY:
         raise RobustlibError(

@@ -31,7 +31,8 @@ def read_lines(path: str | os.PathLike[str]) -> list[str]:
     except OSError as error:
         raise RobustlibError(f"cannot open {path}: {error.strerror}") from None
     # Files joined end to end have marks in the middle, and DOS programs end a file with Ctrl-Z.
-    return _LINE_END.split(_decode(data, path).replace("\ufeff", "").rstrip("\x1a"))
+    lines = _LINE_END.split(_decode(data, path).replace("\ufeff", "").rstrip("\x1a"))
+    return ["" if line.startswith("```") else line for line in lines]  # text pasted from Markdown
 
 
 def raise_problems(problems: Sequence[str]) -> None:
@@ -50,7 +51,7 @@ def _decode(data: bytes, path: object) -> str:
     encoding = _encoding(data)
     text = data.decode(encoding or "cp1252", errors="replace")
     if "\0" in text:
-        raise RobustlibError(f"{path} is not a text file")
+        raise RobustlibError(f"{path} is not a text file, or is damaged: it holds NUL bytes")
     if encoding is None:
         _warn_of_guess(text, path)
     elif "\ufffd" in text:
@@ -66,11 +67,9 @@ def _encoding(data: bytes) -> str | None:
     even, odd = data[::2].count(0), data[1::2].count(0)  # UTF-16 puts a zero beside every ASCII character
     if even + odd > len(data) / 20:
         return "utf-16-le" if odd > even else "utf-16-be"
-    try:
-        data.decode("utf-8")
-    except UnicodeDecodeError:
-        return None
-    return "utf-8"
+    accents = [letter for letter in data.decode("utf-8", errors="replace") if not letter.isascii()]
+    # A code page almost never forms valid UTF-8, so a few bad bytes among good ones are damage.
+    return None if 2 * accents.count("\ufffd") > len(accents) else "utf-8"
 
 
 def _warn_of_guess(text: str, path: object) -> None:

@@ -71,6 +71,8 @@ def parse_transcripts(
             problems.append(entry)
         elif (first := transcripts.setdefault(id_key(entry.id), entry)) is not entry:
             problems.append(f"{entry.where}: duplicate id {entry.id}, first given at {first.where}")
+    if not transcripts and not problems:
+        problems.append(f"{path} holds no transcripts")
     return list(transcripts.values()), problems
 
 
@@ -182,8 +184,8 @@ def _table(path: Path, lines: list[str], delimiter: str) -> Iterator[Transcript 
     rows = _rows(lines, delimiter)
     top, columns = _headings(rows) or (0, {"id": 0, "words": 1})
     width = _width(rows[top]) if top else 2
-    if not top and rows and min(map(_width, rows.values())) > 2:
-        yield f"{path}:{min(rows)}: with more than two columns, the first row must name them: id and text"
+    if not top and rows and _needs_headings(list(rows.values())):
+        yield f"{path}:{min(rows)}: cannot tell which column is which: head them id and text in the first row"
         return
     for number, cells in rows.items():
         if number <= top or cells == rows.get(top):
@@ -197,6 +199,11 @@ def _table(path: Path, lines: list[str], delimiter: str) -> Iterator[Transcript 
             yield Transcript(name, split_words(row["words"]), where, row.get("speaker", ""))
         else:
             yield f"{where}: the row has no id"
+
+
+def _needs_headings(rows: list[list[str]]) -> bool:
+    """Whether a table without known headings is anything but two plain columns."""
+    return min(map(_width, rows)) > 2 or id_key(rows[0][0]) in ("id", "file", "filename", "path")
 
 
 def _width(cells: list[str]) -> int:

@@ -21,7 +21,7 @@ def split_words(text: str) -> tuple[str, ...]:
     >>> split_words("<s> “Don’t stop,” she said. </s>")
     ("DON'T", 'STOP', 'SHE', 'SAID')
     """
-    plain = unicodedata.normalize("NFKC", text.translate(_PLAIN).upper())
+    plain = unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", text.translate(_PLAIN)).upper())
     return tuple(word for token in plain.split() for word in _words_in(token))
 
 
