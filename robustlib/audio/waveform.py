@@ -68,33 +68,40 @@ def sounding_part(samples: np.ndarray, rate: int) -> tuple[int, int]:
     spectrum is so far below a real pause's that it would spoil an utterance's cepstral mean. Dithered
     silence counts too, unless the pauses within the recording are just as quiet.
     """
-    shortest = round(_SHORTEST_SILENCE * rate)
-    if len(samples) < shortest or min(np.ptp(samples[:shortest]), np.ptp(samples[-shortest:])) > _DITHER:
+    block = round(_SHORTEST_SILENCE * rate)
+    if len(samples) < block:
         return 0, len(samples)
-    if np.ptp(samples) > 100 * _DITHER:
-        first, last = _between_flat_ends(samples, shortest, _DITHER)
-        blocks = samples[first : last - (last - first) % shortest].reshape(-1, shortest)
-        if len(blocks) and np.ptp(blocks, axis=1).min() > 2 * _DITHER and _is_dithered(samples, first, last):
-            return first, last
-    return _between_flat_ends(samples, shortest, 0.0)
+    first, last = _between_flat_ends(samples, block, _DITHER)
+    if last - first == len(samples):
+        return first, last
+    blocks = samples[first : last - (last - first) % block].reshape(-1, block)
+    has_real_pauses = len(blocks) and np.ptp(blocks, axis=1).min() > 2 * _DITHER
+    ends = samples[block : first // 2], samples[(last + len(samples) + 1) // 2 : -block]
+    is_dithered = any(len(end) and np.ptp(end) > 0 for end in ends)
+    if has_real_pauses and is_dithered and np.ptp(samples) > 100 * _DITHER:
+        return first, last
+    return _between_flat_ends(samples, block, 0.0)
 
 
-def _is_dithered(samples: np.ndarray, first: int, last: int) -> bool:
-    """Whether the outer half of either quiet end holds more than one value."""
-    ends = samples[: first // 2], samples[(last + len(samples) + 1) // 2 :]
-    return any(len(end) and np.ptp(end) > 0 for end in ends)
+def _between_flat_ends(samples: np.ndarray, block: int, tolerance: float) -> tuple[int, int]:
+    first = _silence(samples, block, tolerance)
+    return first, len(samples) - _silence(samples[first:][::-1], block, tolerance)
 
 
-def _between_flat_ends(samples: np.ndarray, shortest: int, tolerance: float) -> tuple[int, int]:
-    first = _flat_run(samples, shortest, tolerance)
-    return first, len(samples) - _flat_run(samples[first:][::-1], shortest, tolerance)
+def _silence(samples: np.ndarray, block: int, tolerance: float) -> int:
+    """The length of the leading silence. It may follow a click, which a resampler makes of an offset."""
+    if run := _flat_run(samples, block, tolerance):
+        return run
+    run = _flat_run(samples[block:], 5 * block, tolerance)
+    return block + run if run else 0
 
 
 def _flat_run(samples: np.ndarray, shortest: int, tolerance: float) -> int:
     """How many leading samples stay within `tolerance` of each other; 0 if fewer than `shortest`."""
+    if len(samples) < shortest or np.ptp(samples[:shortest]) > tolerance:
+        return 0
     moved = np.maximum.accumulate(samples) - np.minimum.accumulate(samples) > tolerance
-    run = int(moved.argmax()) if moved.any() else len(samples)
-    return run if run >= shortest else 0
+    return int(moved.argmax()) if moved.any() else len(samples)
 
 
 def _to_float(array: np.ndarray, name: str) -> np.ndarray:

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import soxr
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -68,6 +69,11 @@ def test_dithered_silence_is_cut_unless_the_pauses_are_as_quiet():
     dither = np.random.default_rng(1).integers(-1, 2, size=1000) / 32768
     assert sounding_part(np.r_[dither, NOISE, dither], 16000) == (1000, 5000)
     assert sounding_part(np.r_[dither, NOISE, dither, NOISE, dither], 16000) == (0, 11000)
+
+
+def test_silence_on_an_offset_is_cut_although_resampling_gave_it_a_click():
+    samples = soxr.resample(np.r_[np.zeros(4000), NOISE, np.zeros(4000)] + 0.1, 16000, 48000)
+    assert sounding_part(np.round(samples * 32768) / 32768, 48000) == pytest.approx((12000, 24000), abs=480)
 
 
 def test_a_few_zeros_are_signal_and_only_zeros_are_nothing():
