@@ -16,18 +16,36 @@ html:
   home_page_in_navbar: true
 
 sphinx:
-  extra_extensions: [sphinx_exercise, sphinx.ext.autodoc, sphinx.ext.napoleon]
   local_extensions:
     robust_book: book/_ext
   recursive_update: true
   config:
+    # In place of Jupyter Book's list, without Thebe, which needs a network.
+    extensions:
+      - sphinx_togglebutton
+      - sphinx_copybutton
+      - myst_nb
+      - jupyter_book
+      - sphinx_comments
+      - sphinx_external_toc
+      - sphinx_design
+      - sphinx_book_theme
+      - sphinx_exercise
+      - sphinxcontrib.bibtex
+      - sphinx.ext.autodoc
+      - sphinx.ext.napoleon
+      - robust_book
+      - api_pages
     language: en
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_js_files: [explorer.js]
     html_favicon: book/_static/icon.svg
     html_copy_source: false
+    html_context:
+      default_mode: auto
     html_theme_options:
+      navbar_persistent: []
       use_download_button: false
       use_fullscreen_button: false
       logo:

@@ -27,14 +27,13 @@ from robustlib.display.notebooks import is_solution
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT / "book" / "_ext"))
 
-from notebook_rules import COMPARED, problems, tags  # noqa: E402
-from notebook_runs import execute, verdicts  # noqa: E402
+from notebook_rules import COMPARED, is_chapter, problems, tags  # noqa: E402
+from notebook_runs import FOLDED_LINE, execute, verdicts  # noqa: E402
 
 METADATA = {
     "kernelspec": {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"},
     "language_info": {"name": "python", "pygments_lexer": "ipython3", "file_extension": ".py"},
 }
-FOLDED_LINE = "# Solution"  # JupyterLab shows the first line of a folded cell
 
 
 def read(path: Path, draft: Path | None) -> NotebookNode:
@@ -152,7 +151,7 @@ def refresh(path: Path, options: argparse.Namespace) -> bool:
     normalize(notebook)
     if options.review:
         write_review(notebook, options.review, path.stem)
-    found = problems(notebook, chapter=path.stem[:2].isdigit() and not path.stem.startswith("00"))
+    found = problems(notebook, chapter=is_chapter(path))
     for problem in found:
         print(f"{path.name}: {problem}")
     unfinished = path.with_name(f".{path.name}.part")

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from pathlib import Path
 
 from nbformat import NotebookNode
-from notebook_runs import WIDGET, verdicts
 
+from notebook_runs import WIDGET, verdicts
 from robustlib.display.notebooks import is_solution
 
 COMPARED = "nbval-check-output"
@@ -21,6 +22,11 @@ _SOLUTION = re.compile(r"\{solution\} +(\S+)\n((?::\w+:.*\n)*)")
 
 def tags(cell: NotebookNode) -> list[str]:
     return cell.metadata.get("tags", [])
+
+
+def is_chapter(path: Path) -> bool:
+    """Chapters are numbered from 01. The preface and the appendices need no exercises."""
+    return bool(re.match(r"(?!00)\d\d_", path.name))
 
 
 def problems(notebook: NotebookNode, *, chapter: bool = True) -> list[str]:

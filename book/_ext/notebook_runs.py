@@ -17,6 +17,7 @@ CELL_TIMEOUT = 1800  # seconds; a cell may have to wait while another notebook t
 ONE_CORE = dict.fromkeys(
     ["ROBUSTLIB_JOBS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1"
 )
+FOLDED_LINE = "# Solution"  # JupyterLab shows the first line of a folded cell
 WIDGET = "application/vnd.jupyter.widget-view+json"
 # A warning is printed after the path of the file that raised it, and followed by that line of the file.
 _WARNING = re.compile(r"^\S[^\n]*?:\d+: (\w*Warning: [^\n]*\n)(?:  [^\n]*\n)?", re.MULTILINE)

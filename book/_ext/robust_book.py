@@ -25,11 +25,12 @@ import joblib
 import nbformat
 from docutils import nodes
 from nbclient.exceptions import CellExecutionError
-from notebook_runs import ONE_CORE, execute, verdicts
 from sphinx.application import Sphinx
 from sphinx.errors import ExtensionError
 from sphinx.util import logging
 from sphinx_exercise.nodes import solution_node
+
+from notebook_runs import FOLDED_LINE, ONE_CORE, execute, verdicts
 
 logger = logging.getLogger(__name__)
 MAX_KERNELS = 4
@@ -71,6 +72,7 @@ def execute_notebooks(app: Sphinx, *_: Any) -> None:
         nbformat.write(notebook, target)
 
     notebooks = _notebooks(app)
+    shutil.rmtree(Path(app.outdir) / "_media", ignore_errors=True)  # every notebook writes its own anew
     if source != "stored":
         logger.info(f"executing {len(notebooks)} notebooks; the first build also trains the recognisers")
     with ThreadPoolExecutor(min(joblib.cpu_count(), MAX_KERNELS)) as pool:
@@ -88,6 +90,8 @@ def substitute_executed(app: Sphinx, name: str, source: list[str]) -> None:
             logger.warning("a starter passes its checker, or a solution fails it", location=name)
         if "starter" in tags:
             cell.outputs = []  # "Not yet" is for someone who can type an answer
+        if "solution" in tags:
+            cell.source = cell.source.removeprefix(f"{FOLDED_LINE}\n")
         for output in cell.get("outputs", []):
             data = output.get("data", {})
             if "image/png" in data:
@@ -131,7 +135,6 @@ def fold_solutions(app: Sphinx, doctree: nodes.document) -> None:
 
 def copy_mathjax(app: Sphinx) -> None:
     """Copy the script and fonts that the pages use: a small part of what sphinx-mathjax-offline holds."""
-    shutil.rmtree(Path(app.outdir) / "_media", ignore_errors=True)  # every notebook writes its own anew
     spec = importlib.util.find_spec("sphinx-mathjax-offline")
     if spec is None or spec.origin is None:
         raise ExtensionError('MathJax is missing: run pip install ".[book]"')

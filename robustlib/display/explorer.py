@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 import json
 import math
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass
 from html import escape
+from types import FunctionType
 from typing import Any
 
 import ipywidgets
@@ -98,7 +100,7 @@ class Explorer:
     def __init__(self, function: Callable[..., View], controls: Mapping[str, Control]) -> None:
         if not controls or not all(isinstance(control, Control) for control in controls.values()):
             raise RobustlibError("give each argument of the explorer's function a Slider or a Choice")
-        self.function = function
+        self.function = _isolated(function)
         self.controls = dict(controls)
         self.start: State = tuple(control.start for control in controls.values())
         self._layouts: dict[Hashable, list[Any]] = {}
@@ -194,14 +196,38 @@ def explorer(function: Callable[..., View], /, **controls: Control) -> None:
     Explorer(function, controls).show()
 
 
+def _isolated(function: Callable[..., View]) -> Callable[..., View]:
+    """A copy of a notebook's function that sees the notebook's names as they stand now.
+
+    A live explorer runs long after its cell did. Without this, a later cell that reused a name such as
+    ``speech`` would change what an earlier explorer shows.
+    """
+    if not isinstance(function, FunctionType):
+        return function
+    names = dict(function.__globals__)
+
+    def copy(original: FunctionType) -> FunctionType:
+        twin = FunctionType(original.__code__, names, None, original.__defaults__, original.__closure__)
+        twin.__kwdefaults__ = original.__kwdefaults__
+        return functools.update_wrapper(twin, original)  # type: ignore[return-value]
+
+    for name, value in function.__globals__.items():
+        if isinstance(value, FunctionType) and value.__globals__ is function.__globals__:
+            names[name] = copy(value)
+    return copy(function)
+
+
 def _layout_key(figure: Figure) -> Hashable:
-    """What decides the margins: the figure's size, and each axes' ranges and labels."""
-    axes = [
-        (ax.get_xlim(), ax.get_ylim(), ax.get_xlabel(), ax.get_ylabel(), len(title.splitlines()), legend)
-        for ax in figure.axes
-        for title, legend in [(ax.get_title("left") + ax.get_title(), ax.get_legend() is not None)]
-    ]
-    return tuple(figure.get_size_inches()), len(figure.legends), len(figure.texts), tuple(axes)
+    """What decides the margins: the figure's size, and all that is written around each axes."""
+    key: list[Hashable] = [*figure.get_size_inches(), len(figure.texts)]
+    for ax in figure.axes:
+        key.append(len((ax.get_title("left") + ax.get_title()).splitlines()))
+        for axis in (ax.xaxis, ax.yaxis):
+            ticks = axis.get_major_formatter().format_ticks(list(axis.get_majorticklocs()))
+            key += [*axis.get_view_interval(), axis.get_label_text(), *ticks]
+    for legend in filter(None, [*figure.legends, *(ax.get_legend() for ax in figure.axes)]):
+        key += [len(text.get_text()) for text in legend.get_texts()]
+    return tuple(key)
 
 
 def _input_widget(control: Control) -> ipywidgets.Widget:

@@ -17,7 +17,7 @@ from robustlib.frontend.cepstra import FrontEnd
 _ERROR_LABEL = "word error rate (%)"
 _MARKERS = "osD^vPX<>"
 _RANGE_DB = 60
-_FREQUENCY_TICKS = np.array([250, 500, 1000, 2000, 4000])
+_FREQUENCY_TICKS = np.array([500, 1000, 2000, 4000])
 
 
 def panels(rows: int = 1, columns: int = 1, *, height: float | None = None, **options: Any) -> Any:

@@ -30,8 +30,9 @@ Transcript = str | Sequence[str] | _HasWords
 # Inline styles, because JupyterLab does not load the site's style sheet. Each kind of error has its own
 # shape, so none depends on colour alone.
 _WRONG = "background:rgba(213,94,0,.18);color:inherit;border-radius:3px;padding:0 .2em"
-_LABEL = "flex:0 0 9.5em;font-size:.85em;padding-left:.5em;box-sizing:border-box"
-_SPOKEN = "flex:1 1 14em;font-family:monospace;font-size:.92em"
+_LABEL = "flex:0 0 min(11em,34%);font-size:.85em;padding-left:.5em;box-sizing:border-box"
+_COUNT = "flex:0 0 5em;margin-left:auto;font-size:.85em;text-align:right;opacity:.8"
+_SPOKEN = "flex:1 1 10em;font-family:monospace;font-size:.92em"
 
 
 def words(reference: Transcript, heard: Transcript | Mapping[str, Transcript]) -> Html:
@@ -71,7 +72,7 @@ def _row(label: str, stripe: str, spoken: str, count: str) -> str:
         '<div style="display:flex;flex-wrap:wrap;align-items:baseline;gap:0 .6em;margin:.3em 0">'
         f'<b style="{_LABEL};border-left:4px solid {stripe}">{escape(label)}</b> '
         f'<span style="{_SPOKEN}">{spoken}</span> '
-        f'<span style="flex:0 0 5.5em;font-size:.85em;text-align:right;opacity:.8">{count}</span></div>'
+        f'<span style="{_COUNT}">{count}</span></div>'
     )
 
 

@@ -1,0 +1,42 @@
+"""The committed notebooks keep the rules of book/reference/writing.md. nbval runs them."""
+
+import re
+from pathlib import Path
+
+import nbformat
+import pytest
+import yaml
+
+from notebook_rules import is_chapter, problems
+from robustlib.display.notebooks import without_solutions
+
+ROOT = Path(__file__).parents[2]
+NOTEBOOKS = sorted(ROOT.glob("book/*.ipynb"))
+each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+
+
+def test_the_contents_list_every_page_and_no_other():
+    toc = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
+    listed = [entry["file"] for part in toc["parts"] for entry in part["chapters"] if "file" in entry]
+    pages = [f"book/{path.stem}" for path in [*NOTEBOOKS, *ROOT.glob("book/*.md")]]
+    assert sorted([toc["root"], *listed]) == sorted(pages)
+    assert sum(map(is_chapter, NOTEBOOKS)) == 12
+
+
+@each_notebook
+def test_notebook_keeps_the_rules(path):
+    notebook = nbformat.read(path, 4)
+    nbformat.validate(notebook)
+    assert problems(notebook, chapter=is_chapter(path)) == []
+
+
+@each_notebook
+def test_student_version_has_every_exercise_and_no_solution(path):
+    notebook = nbformat.read(path, 4)
+    whole, student = (
+        nbformat.writes(notebook),
+        nbformat.writes(nbformat.from_dict(without_solutions(notebook))),
+    )
+    assert not re.search(r"\{solution\}|# Solution|<b>Correct", student)
+    for marker in ("{exercise}", '"starter"'):
+        assert student.count(marker) == whole.count(marker)

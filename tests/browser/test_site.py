@@ -1,0 +1,110 @@
+"""Every page that `make book` built, opened from disk in Chromium. ROBUSTLIB_SITE names another build."""
+
+import os
+import re
+from pathlib import Path
+from urllib.parse import urlparse
+from urllib.request import url2pathname
+
+import pytest
+
+SITE = Path(os.environ.get("ROBUSTLIB_SITE") or Path(__file__).parents[2] / "_build/html").resolve()
+PAGES = sorted(SITE.glob("book/**/*.html"))
+MAX_BYTES = 5_000_000
+PHONE = {"width": 375, "height": 700}
+PICTURES = "() => [...document.querySelectorAll('.rl-explorer img')].map(image => image.src)"
+SET_VALUE = "(each, to) => { each.value = to; each.dispatchEvent(new Event('input', {bubbles: true})) }"
+# What MathJax could not set: an error, a macro left in red, or a formula not processed at all.
+BAD_MATHS = """() => [
+    ...document.querySelectorAll('mjx-merror, mjx-mtext[style*="color: red"]'),
+    ...[...document.querySelectorAll('article .math')].filter(each => !each.querySelector('mjx-container')),
+].map(each => each.closest('.math')?.textContent ?? each.textContent)"""
+PROSE = """() => {
+    const article = document.querySelector('article').cloneNode(true);
+    article.querySelectorAll('pre, code, script, .math, .cell').forEach(each => each.remove());
+    return article.textContent;
+}"""
+
+pytestmark = pytest.mark.skipif(not PAGES, reason="needs the built site: run `make book` first")
+
+
+def visit(page, path):
+    """Open a page. Returns lists, which go on growing, of its errors and of the files that it loads."""
+    errors, files = [], [path]
+
+    def note(request):
+        if request.url.startswith("file:"):
+            files.append(Path(url2pathname(urlparse(request.url).path)))
+        elif not request.url.startswith("data:"):
+            errors.append(f"asked the network for {request.url}")
+
+    page.context.set_offline(True)
+    page.on("request", note)
+    page.on("pageerror", lambda error: errors.append(str(error)))
+    page.on("console", lambda message: message.type == "error" and errors.append(message.text))
+    page.goto(path.as_uri())
+    page.evaluate("async () => { await window.MathJax?.startup?.promise; await document.fonts.ready }")
+    return errors, files
+
+
+def changes_picture(page, control, number):
+    """Step a control through its values from the keyboard. Does explorer `number`, and it alone, change?"""
+    before, changed = page.evaluate(PICTURES), set()
+    control.focus()
+    steps = control.evaluate("control => control.options ? control.options.length - 1 : +control.max")
+    forward = "ArrowDown" if control.evaluate("control => !!control.options") else "ArrowRight"
+    for key in ["Home"] + [forward] * steps:
+        page.keyboard.press(key)
+        changed |= {at for at, source in enumerate(page.evaluate(PICTURES)) if source != before[at]}
+    assert changed <= {number}, "a control drove another explorer"
+    return bool(changed)
+
+
+def check_explorer(page, explorer, number):
+    for control in explorer.locator("form input, form select").all():
+        label = control.evaluate("control => control.labels[0].firstChild.textContent")
+        opening = control.input_value()
+        changed = changes_picture(page, control, number)
+        explorer.locator("img").evaluate("image => image.decode()")
+        control.evaluate(SET_VALUE, opening)
+        assert changed, f"the control {label!r} does not change the picture"
+
+
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.stem)
+def test_page(page, path):
+    errors, files = visit(page, path)
+    assert page.evaluate(BAD_MATHS) == []
+    assert not re.findall(r".{0,30}(?:\$\$|:::|\\(?:mathbf|frac|hat)\b).{0,30}", page.evaluate(PROSE))
+    assert page.locator("article img:not([alt]), article img[alt='']").count() == 0
+
+    explorers = page.locator(".rl-explorer").all()
+    assert explorers or not re.match(r"(?!00)\d\d_", path.name), "a chapter needs an explorer"
+    for number, explorer in enumerate(explorers):
+        check_explorer(page, explorer, number)
+    page.wait_for_function("[...document.querySelectorAll('audio')].every(each => each.duration > 0)")
+
+    # The weight counts every state of every explorer, whether or not it was visited.
+    media = {SITE / name for name in re.findall(r"_media/\w+\.\w+", path.read_text(encoding="utf-8"))}
+    assert sum(file.stat().st_size for file in {*files, *media}) <= MAX_BYTES
+
+    page.set_viewport_size(PHONE)
+    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"], "it scrolls sideways"
+    assert errors == []
+
+
+def test_a_solution_unfolds_from_the_keyboard(page):
+    visit(page, next(path for path in PAGES if "tag_solution" in path.read_text(encoding="utf-8")))
+    solution = page.locator(".solution:has(.tag_solution)").first
+    shown = "each => each.checkVisibility({opacityProperty: true, visibilityProperty: true})"
+    code = solution.locator(".tag_solution").first
+    assert not code.evaluate(shown)
+    solution.locator("button.toggle-button").press("Enter")
+    page.wait_for_function(shown, arg=code.element_handle())
+
+
+def test_the_contents_open_on_a_phone(page):
+    page.set_viewport_size(PHONE)
+    visit(page, PAGES[0])
+    page.locator("button.primary-toggle:visible").click()
+    page.locator(".bd-docs-nav a:visible", has_text=re.compile("notation", re.IGNORECASE)).click()
+    page.wait_for_url("**/notation.html")
