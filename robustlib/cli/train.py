@@ -1,0 +1,42 @@
+"""``robustlib train``: train a recogniser on a folder."""
+
+from argparse import Namespace
+
+import robustlib
+from robustlib.cli.console import check_output, parse_settings, say
+from robustlib.corpus.collection import Corpus
+from robustlib.corpus.folder import load_folder
+from robustlib.frontend.cepstra import FrontEnd
+from robustlib.recognizer.arpa import read_arpa
+from robustlib.recognizer.training import train
+
+
+def run(options: Namespace) -> None:
+    """Write the model, and print its error rate on the folder's dev and test parts if it has them."""
+    check_output(options.output, options.lexicon, options.lm)
+    settings = {
+        "kind": options.kind,
+        "normalize": options.normalize,
+        **parse_settings(options.settings, train),
+    }
+    bigram = read_arpa(options.lm) if options.lm else None
+    data = load_folder(options.folder, lexicon=options.lexicon, extra_words=bigram.words if bigram else ())
+    front_end = _front_end(data.train, settings["kind"], options.telephone)
+    say(f"Training on {len(data.train)} recordings ({data.train.seconds:.0f} s), {len(data.lexicon)} words")
+    if settings["normalize"] == "heq-fc":
+        settings["normalize"] = robustlib.HEQFC().fit(data.train, front_end)
+    recognizer = train(data.train, data.lexicon, front_end=front_end, language_model=bigram, **settings)
+    recognizer.save(options.output)
+    say(f"Wrote {options.output}")
+    for name, part in (("dev", data.dev), ("test", data.test)):
+        if part:
+            evaluation = recognizer.evaluate(part)
+            print(f"{name}: {evaluation.error_rate:.1f}% word errors in {evaluation.words} words")
+
+
+def _front_end(corpus: Corpus, kind: str, telephone: bool) -> FrontEnd:
+    wide = FrontEnd(layout="vector" if kind == "continuous" else "streams")
+    narrow = [utterance for utterance in corpus if utterance.rate / 2 < wide.high]
+    if narrow and not telephone:
+        say(f"{narrow[0].id} is sampled at {narrow[0].rate} Hz, so the model will use the telephone band")
+    return wide.telephone() if narrow or telephone else wide
