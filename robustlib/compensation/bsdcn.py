@@ -95,8 +95,8 @@ class BSDCN(Storable):
     """SDCN without stereo data or transcripts: pair SNRs by warping one histogram onto the other.
 
     It needs some speech from the new environment, and some like the training speech. It assumes that both
-    hold the same mixture of sounds and pauses, and fails when they do not, when the noise level changes
-    after fitting, and when noise leaves speech only a few decibels of range.
+    hold the same mixture of sounds and pauses. It fails when the environment changes after fitting, and
+    like SDCN it treats all sounds of equal loudness alike.
 
     Attributes
     ----------
