@@ -136,3 +136,12 @@ def test_the_manuals_example_runs(setup, monkeypatch, capsys):
     monkeypatch.setattr(Setup, "adaptation", setup.data.train[:6])
     exec(re.search(r"```python\n(.*?)```", page, re.S)[1], {})
     assert re.search(r"CMN \+ BSDCN +7\.8 .* 19\.3 ", capsys.readouterr().out)
+
+
+@pytest.mark.parametrize("attended", [True, False])
+def test_a_notebook_shows_progress_only_while_somebody_is_at_it(monkeypatch, attended):
+    kernel = types.SimpleNamespace(get_parent=lambda: {"content": {"allow_stdin": attended}})
+    ipython = types.SimpleNamespace(get_ipython=lambda: types.SimpleNamespace(kernel=kernel))
+    monkeypatch.setitem(sys.modules, "IPython", ipython)
+    with runner._progress_bar(3, "Table 0") as bar:
+        assert bar.disable is not attended

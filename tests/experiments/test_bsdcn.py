@@ -1,0 +1,49 @@
+"""Chapter 4's experiments are as blind as they say, and its checkers name the likely slips."""
+
+import numpy as np
+import pytest
+
+from robustlib.display.checks import bsdcn as check
+from robustlib.environments.catalogue import TEST_ENVIRONMENTS
+from robustlib.experiments import bsdcn
+from robustlib.experiments.shared import Setup
+
+
+def test_bsdcn_gets_no_pairs_and_no_test_talkers(small):
+    clean, noisy = bsdcn.unpaired(Setup(small), "telephone")
+    assert not {each.id for each in clean} & {each.id for each in noisy}
+    assert not set(noisy.speakers) & set(small.test.speakers)
+    assert {each.environment for each in noisy} == {"telephone"}
+    assert not set(bsdcn.SECOND_SET) & set(TEST_ENVIRONMENTS)
+
+
+@pytest.mark.parametrize("seconds", [0.1, 5, 60])
+def test_first_seconds_takes_just_enough(small, seconds):
+    taken = bsdcn.first_seconds(small.train, seconds)
+    assert taken[:-1].seconds < seconds <= taken.seconds
+    assert taken[0] is bsdcn.first_seconds(small.train, 1e9)[0]
+
+
+def zero_padded(table):
+    return np.apply_along_axis(np.convolve, 0, table, [0.06, 0.24, 0.40, 0.24, 0.06], "same")
+
+
+def swapped(levels, noisy, clean):
+    return np.quantile(noisy, [np.mean(clean < level) for level in levels])
+
+
+def nearest(cepstra, snr, table):
+    return cepstra + table[np.rint(snr).astype(int)]
+
+
+@pytest.mark.parametrize(
+    ("checker", "slip", "hint"),
+    [
+        (check.smooth, zero_padded, "zeros"),
+        (check.match_ranks, swapped, "swapped"),
+        (check.glide, nearest, "nearest"),
+    ],
+)
+def test_a_likely_slip_gets_its_own_hint(checker, slip, hint):
+    verdict = checker(slip)
+    assert not verdict and hint in verdict.message
