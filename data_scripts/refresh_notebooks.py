@@ -101,6 +101,16 @@ def write_review(notebook: NotebookNode, folder: Path, name: str) -> None:
     print(f"outputs for review: {folder / name}.txt")
 
 
+def write_empty_page(folder: Path, page: str) -> None:
+    """Stand in for a page, with the suffix that links to it use."""
+    title = f"# {Path(page).name}\n"
+    if Path(page).name[0].isdigit() or (ROOT / f"{page}.ipynb").exists():
+        cells = [nbformat.v4.new_markdown_cell(title)]
+        nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata=METADATA), folder / f"{page}.ipynb")
+    else:
+        (folder / f"{page}.md").write_text(title, encoding="utf-8")
+
+
 def build_page(path: Path, folder: Path, outputs: str) -> bool:
     """Build one page of the site in `folder`, with every other page left empty. True if nothing warned."""
     book = folder / "book"
@@ -122,13 +132,12 @@ def build_page(path: Path, folder: Path, outputs: str) -> bool:
         for suffix in (".md", ".ipynb"):
             (folder / f"{page}{suffix}").unlink(missing_ok=True)
         if page != name:
-            (folder / f"{page}.md").write_text(f"# {Path(page).name}\n", encoding="utf-8")
+            write_empty_page(folder, page)
     shutil.copy(path, folder / f"{name}{path.suffix}")
     command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build", str(folder)]
     variables = os.environ | {"ROBUSTLIB_BOOK": outputs}
-    done = subprocess.run(
-        [*command, "-W", "--keep-going", "-q"], env=variables, capture_output=True, text=True
-    )
+    done = subprocess.run([*command, "-W", "--keep-going"], env=variables, capture_output=True, text=True)
+    print(*(line for line in done.stdout.splitlines() if line.startswith("executed")))
     if done.returncode:
         print(done.stderr.split("Traceback (most recent call last):\n  File")[0] or done.stderr)
     print(f"{'failed' if done.returncode else 'built'}: {folder / '_build' / 'html' / name}.html")

@@ -35,6 +35,9 @@ from notebook_runs import FOLDED_LINE, ONE_CORE, execute, verdicts
 logger = logging.getLogger(__name__)
 MAX_KERNELS = 4
 _DATA_URI = re.compile(r"data:(?:image|audio)/(png|webp|mpeg|wav);base64,([A-Za-z0-9+/=]+)")
+_ALT_ARGUMENT = re.compile(r'\balt=f?"[^"\n]*"(?:\s+f?"[^"\n]*")*(?=,?\s*\)|,\s)')
+_FIGURE_CALL = re.compile(r'^(.*show\.(?:figure|View))\(\n +([^#\n]+),\s+alt="…",?\n *\)', re.MULTILINE)
+_CODE_WIDTH = 88
 _MATHJAX_FILES = ("tex-chtml-full.js", "output/chtml/fonts/woff-v2")
 
 
@@ -62,12 +65,12 @@ def execute_notebooks(app: Sphinx, *_: Any) -> None:
         if source == "previous" and target.exists() and target.stat().st_mtime > path.stat().st_mtime:
             return
         notebook, start = nbformat.read(path, 4), time.monotonic()
-        if source != "stored":
+        if source != "stored" and any(cell.cell_type == "code" for cell in notebook.cells):
             try:
                 execute(notebook, "site", ONE_CORE)
             except CellExecutionError as error:
                 raise ExtensionError(f"{path.name} failed:\n{error}") from None
-            logger.info(f"executed {path.name} in {time.monotonic() - start:.0f} s")
+            logger.info(f"executed {path.name} in {time.monotonic() - start:.0f} s{_costs(notebook)}")
         target.parent.mkdir(parents=True, exist_ok=True)
         nbformat.write(notebook, target)
 
@@ -77,6 +80,16 @@ def execute_notebooks(app: Sphinx, *_: Any) -> None:
         logger.info(f"executing {len(notebooks)} notebooks; the first build also trains the recognisers")
     with ThreadPoolExecutor(min(joblib.cpu_count(), MAX_KERNELS)) as pool:
         list(pool.map(run, notebooks, notebooks.values()))
+
+
+def _costs(notebook: nbformat.NotebookNode) -> str:
+    """What a notebook's pictures and sounds weigh, and the median CPU time of each explorer's states."""
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    media = {match[2] for match in _DATA_URI.finditer(str(outputs))}
+    explorers = filter(None, (output.get("metadata", {}).get("explorer") for output in outputs))
+    return f"; {0.75e-6 * sum(map(len, media)):.1f} MB of media" + "".join(
+        f"; {each['states']} explorer states at {each['seconds']:.2f} s" for each in explorers
+    )
 
 
 def substitute_executed(app: Sphinx, name: str, source: list[str]) -> None:
@@ -92,6 +105,8 @@ def substitute_executed(app: Sphinx, name: str, source: list[str]) -> None:
             cell.outputs = []  # "Not yet" is for someone who can type an answer
         if "solution" in tags:
             cell.source = cell.source.removeprefix(f"{FOLDED_LINE}\n")
+        if cell.cell_type == "code":
+            cell.source = without_alt_text(cell.source)
         for output in cell.get("outputs", []):
             data = output.get("data", {})
             if "image/png" in data:
@@ -101,6 +116,17 @@ def substitute_executed(app: Sphinx, name: str, source: list[str]) -> None:
             if "text/html" in data:
                 data["text/html"] = _DATA_URI.sub(lambda match: _store(app, name, match), data["text/html"])
     source[0] = nbformat.writes(notebook)
+
+
+def without_alt_text(code: str) -> str:
+    """Shorten each figure's description in the code on show. It is long, and the picture already has it."""
+    code = _ALT_ARGUMENT.sub('alt="…"', code)
+
+    def on_one_line(call: re.Match[str]) -> str:
+        line = f'{call[1]}({call[2]}, alt="…")'
+        return line if len(line) <= _CODE_WIDTH else call[0]
+
+    return _FIGURE_CALL.sub(on_one_line, code)
 
 
 def _image_tag(png: str, metadata: dict[str, Any], name: str) -> str:
@@ -148,10 +174,18 @@ def copy_mathjax(app: Sphinx) -> None:
             shutil.copyfile(source, target)
 
 
+def drop_icon_script(app: Sphinx, error: Exception | None) -> None:
+    """The theme loads its few icons both as a font and as a script of 1.5 MB. The font is enough."""
+    script = Path(app.outdir) / "_static" / "scripts" / "fontawesome.js"
+    if script.exists():
+        script.write_bytes(b"")
+
+
 def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("builder-inited", copy_mathjax)
     app.connect("env-get-outdated", outdated)
     app.connect("env-before-read-docs", execute_notebooks)
     app.connect("source-read", substitute_executed)
     app.connect("doctree-read", fold_solutions, priority=100)
+    app.connect("build-finished", drop_icon_script)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

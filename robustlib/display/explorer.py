@@ -6,6 +6,8 @@ import functools
 import itertools
 import json
 import math
+import statistics
+import time
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass
 from html import escape
@@ -104,6 +106,7 @@ class Explorer:
         self.controls = dict(controls)
         self.start: State = tuple(control.start for control in controls.values())
         self._layouts: dict[Hashable, list[Any]] = {}
+        self._seconds: list[float] = []
         self._pages: dict[State, list[str]] = {}
 
     def _render(self, state: State) -> _Rendered:
@@ -133,8 +136,10 @@ class Explorer:
     def parts(self, state: State) -> list[str]:
         """The HTML of the picture, the words and the players at one setting."""
         if state not in self._pages:
+            start = time.process_time()
             rendered = self._render(state)
             self._pages[state] = [rendered.picture.tag(), rendered.caption.html, rendered.audio]
+            self._seconds.append(time.process_time() - start)
         return self._pages[state]
 
     def widget(self) -> ipywidgets.VBox:
@@ -179,9 +184,16 @@ class Explorer:
 
     def show(self) -> None:
         """Display the explorer in the form that suits where the notebook is being run."""
-        if medium() != "stored":
-            display(self.page() if medium() == "site" else self.widget())
-            return
+        if medium() == "live":
+            display(self.widget())
+        elif medium() == "site":
+            page = self.page()
+            cost = {"states": len(self._seconds), "seconds": statistics.median(self._seconds)}
+            display(page, metadata={"explorer": cost})  # for the build's log
+        else:
+            self._show_still()
+
+    def _show_still(self) -> None:
         rendered = self._render(self.start)
         settings = "; ".join(f"{c.label}: {c.captions[c.start]}" for c in self.controls.values())
         note = f"Run the notebook to move the controls. {settings}."

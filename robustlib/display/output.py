@@ -87,7 +87,7 @@ class Picture:
         if medium() != "site":
             return data_uri("image/png", self.png())
         file = io.BytesIO()
-        self.pixels.save(file, "webp", quality=85, method=1)
+        self.pixels.save(file, "webp", quality=80, method=1)
         return data_uri("image/webp", file.getvalue())
 
     def tag(self) -> str:

@@ -83,6 +83,7 @@ def test_the_built_page_has_alt_text_shared_media_and_folded_code(sample, refres
     site = tmp_path / "_build/html"
     page = (site / "book/sample.html").read_text(encoding="utf-8")
     assert 'alt="Two spectrograms of a rising tone.' in page
+    assert page.count("Two spectrograms of a rising tone.") == 1  # not in the code as well
     assert ";base64," not in page
     # Six states have three sounds between them, and one of those is among the two players above.
     assert len(list(site.glob("_media/*.mp3"))) == 4
