@@ -37,7 +37,8 @@ book: data
 	@echo "Open the book at file://$(CURDIR)/_build/html/index.html"
 
 lab: data
-	$(BIN)/jupyter-lab --notebook-dir=book --LabApp.default_url=/lab/tree/00_preface.ipynb
+	$(BIN)/jupyter-lab --notebook-dir=book --LabApp.default_url=/lab/tree/00_preface.ipynb \
+		$(if $(filter 0,$(shell id -u)),--allow-root)
 
 test: $(VENV)/.test data
 	$(ONE_CORE) $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile \

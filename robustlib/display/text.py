@@ -30,6 +30,7 @@ Transcript = str | Sequence[str] | _HasWords
 # Inline styles, because JupyterLab does not load the site's style sheet. Each kind of error has its own
 # shape, so none depends on colour alone.
 _WRONG = "background:rgba(213,94,0,.18);color:inherit;border-radius:3px;padding:0 .2em"
+_MISSED = "border:1px dashed #d55e00;border-radius:3px;padding:0 .2em;opacity:.75"
 _LABEL = "flex:0 0 min(11em,34%);font-size:.85em;padding-left:.5em;box-sizing:border-box"
 _COUNT = "flex:0 0 5em;margin-left:auto;font-size:.85em;text-align:right;opacity:.8"
 _SPOKEN = "flex:1 1 10em;font-family:monospace;font-size:.92em"
@@ -81,7 +82,7 @@ def _marked(step: Step) -> str:
     if step.kind == "substitution":
         return f'<mark title="heard in place of {said}" style="{_WRONG};font-weight:bold">{heard}</mark>'
     if step.kind == "deletion":
-        return f'<del title="missed" style="{_WRONG}">{said}</del>'
+        return f'<del title="missed" style="{_MISSED}">{said}</del>'
     if step.kind == "insertion":
         return f'<ins title="inserted" style="{_WRONG};text-decoration:none">+{heard}</ins>'
     return heard
