@@ -29,6 +29,7 @@ _MANIFESTS = Path(__file__).parent / "manifests"
 _AN4_URL = "https://github.com/cmusphinx/an4/archive/b567d132f43304e70a2b2eca6077f22255311812.tar.gz"
 _PROBE_SECONDS = 4.0  # how long a server has to answer before the machine counts as offline
 _STALL_SECONDS = 30.0  # how long a download may stand still
+_GONE = "the server answers with status 404"
 
 _network_failures: list[str] = []  # once the network has failed, this process does not wait for it again
 
@@ -118,12 +119,10 @@ def _first_fault(resource: Resource, root: Path, *, shown_as: Path | None = None
 def _require_network(resource: Resource) -> None:
     if os.environ.get("ROBUSTLIB_OFFLINE", "") not in ("", "0"):
         raise Unavailable(f"{resource.name} is not on this machine, and ROBUSTLIB_OFFLINE is set")
-    if not _network_failures and (failure := _probe(resource.url)):
-        _network_failures.append(failure)
-    if _network_failures:
-        raise Unavailable(
-            f"{resource.name} is not on this machine and cannot be downloaded ({_network_failures[0]})"
-        )
+    if failure := _network_failures[0] if _network_failures else _probe(resource.url):
+        if failure != _GONE:  # one file that has been withdrawn says nothing about the others
+            _network_failures[:] = [failure]
+        raise Unavailable(f"{resource.name} is not on this machine and cannot be downloaded ({failure})")
 
 
 def _probe(url: str) -> str | None:

@@ -178,6 +178,14 @@ def test_a_refusal_is_remembered(server):
     assert server.requests == ["HEAD"]
 
 
+def test_one_withdrawn_file_does_not_stop_the_others(server):
+    server.status = 404
+    with pytest.raises(Unavailable, match="404"):
+        fetch(file_at(server.url))
+    server.status = 200
+    assert contents(fetch(folder_at(server.url))) == FILES
+
+
 @pytest.mark.parametrize("listening", [False, True], ids=["closed", "silent"])
 def test_a_server_that_does_not_answer_counts_as_no_network(listening, monkeypatch):
     monkeypatch.setattr(downloads, "_PROBE_SECONDS", 0.1)

@@ -6,7 +6,7 @@ import string
 import numpy as np
 import soxr
 
-from robustlib.audio.filters import shaped_noise
+from robustlib.audio.filters import Curve, shaped_noise
 from robustlib.cache import cached
 from robustlib.corpus import espeak
 from robustlib.corpus.collection import Corpus, Dataset
@@ -30,7 +30,7 @@ _DIGITS = ("ZERO", "ONE", "TWO", "THREE", "FOUR", "FIVE", "SIX", "SEVEN", "EIGHT
 _TENS = ("TWENTY", "THIRTY", "FORTY", "FIFTY", "SIXTY", "SEVENTY", "EIGHTY", "NINETY")
 _COMMANDS = ("YES", "NO", "GO", "STOP", "START", "HELP", "REPEAT", "ENTER", "ERASE")
 
-_ROOM_TONE = {100: 0, 400: -6, 2000: -15, 8000: -20}  # dB at each frequency in Hz
+_ROOM_TONE: Curve = {100: 0, 400: -6, 2000: -15, 8000: -20}  # dB at each frequency in Hz
 _SPEECH_LEVEL = 0.03  # root mean square, about AN4's
 
 Spoken = tuple[str, tuple[str, ...], np.ndarray]  # talker, words, 16-bit samples

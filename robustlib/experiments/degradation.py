@@ -69,6 +69,7 @@ def whole_catalogue(setup: Setup) -> Experiment:
     """The same recogniser in every environment."""
     return Experiment(
         publication=THIS_BOOK,
+        source="Chapter 1",
         title="the catalogue of environments, with no compensation",
         conditions=grid({"none": setup.recognizer(normalize="none")}, setup.tests(list(RECIPES))),
         rows="test",
@@ -92,8 +93,8 @@ class _Prediction:
         return Measurement(
             "mean absolute error (dB)",
             [u.id for u in clean],
-            [each.sum() for each in gaps],
-            [len(each) for each in gaps],
+            np.array([each.sum() for each in gaps]),
+            np.array([len(each) for each in gaps]),
             synthetic=clean.synthetic or self.room.synthetic,
         )
 
@@ -128,6 +129,7 @@ def model_accuracy(setup: Setup) -> Experiment:
     full = {"system": "x + q + r"}
     return Experiment(
         publication=THIS_BOOK,
+        source="Chapter 1",
         title="how far the degradation model's cepstra lie from the true ones",
         conditions=conditions,
         claims=[
@@ -136,7 +138,8 @@ def model_accuracy(setup: Setup) -> Experiment:
                 "x + q",
                 50,
                 where={"test": ["desktop", "telephone"]},
-                statement="In steady noise, the term r removes at least half of the error of a channel-only model",
+                unit="% less",
+                statement="In steady noise, the term r at least halves the error of a channel-only model",
             ),
             beats(
                 full | {"test": "desktop"},

@@ -10,13 +10,13 @@ from robustlib.frontend.cepstra import FrontEnd
 
 
 def normalizations(setup: Setup) -> Experiment:
-    """No normalisation, RASTA, CMN and CMVN, each applied in training and in testing."""
-    systems = {name: setup.recognizer(normalize=name.lower()) for name in ("none", "RASTA", "CMN", "CMVN")}
+    """No normalisation, RASTA and CMN, each applied in training and in testing."""
+    systems = {name: setup.recognizer(normalize=name.lower()) for name in ("none", "RASTA", "CMN")}
     same, other = {"test": "clean"}, {"test": TEST_ENVIRONMENTS}
     return Experiment(
         publication=LIU_1994,
         source="Section 2.2.5",
-        title="three ways to normalise cepstra",
+        title="high-pass filtering of cepstra",
         conditions=grid(systems, setup.tests(["clean", *TEST_ENVIRONMENTS])),
         columns={"training microphone": same, "other microphones": other},
         claims=[
@@ -34,14 +34,6 @@ def normalizations(setup: Setup) -> Experiment:
                 paper=11,
             ),
             beats("CMN", "RASTA", statement="CMN beats RASTA, over all microphones", source="Section 2.2.10"),
-            beats(
-                "CMVN",
-                "CMN",
-                where=other,
-                statement="Normalising variances as well as means helps when the microphone changes",
-                publication=THIS_BOOK,
-                source="Chapter 2",
-            ),
         ],
     )
 
@@ -51,6 +43,7 @@ def what_cmn_removes(setup: Setup) -> Experiment:
     filtered, noisy = {"cause": "filter"}, {"cause": "noise"}
     return Experiment(
         publication=THIS_BOOK,
+        source="Chapter 2",
         title="what CMN removes and what it leaves",
         conditions=[
             *by_cause("none", setup.recognizer(normalize="none"), setup),

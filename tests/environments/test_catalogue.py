@@ -1,3 +1,6 @@
+import os
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -41,7 +44,9 @@ def test_the_real_recordings_are_used_when_they_are_here(an4):
     for load, names in [(load_channel, CHANNELS), (load_noise, NOISES)]:
         for name in names:
             samples, stands_in = load(name)
-            assert not stands_in, f"{name} is missing: run data_scripts/fetch_data.py"
+            if stands_in and os.environ.get("ROBUSTLIB_REQUIRE_ALL") != "1":
+                pytest.skip(f"needs the recording of {name}: run data_scripts/fetch_data.py")
+            assert not stands_in, name
             assert np.isfinite(samples).all() and samples.any()
 
 
@@ -78,3 +83,10 @@ def test_options_replace_the_parts_of_an_entry_and_its_name():
 def test_mistakes_are_named(options, message):
     with pytest.raises(rl.RobustlibError, match=message):
         rl.environment(**options)
+
+
+def test_the_manual_lists_the_catalogue_as_it_is():
+    manual = (Path(__file__).parents[2] / "book/reference/data.md").read_text(encoding="utf-8")
+    for name, (channel, noise, snr) in RECIPES.items():
+        assert name == "clean" or f"| `{name}` | `{channel}` | `{noise}` | {snr:g} |" in manual
+    assert [name for name in (*CHANNELS, *NOISES) if f"`{name}`" not in manual] == []
