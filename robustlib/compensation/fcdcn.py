@@ -188,7 +188,7 @@ class FCDCN(Storable):
     (8, 30, 13)
     """
 
-    n_codewords: int = 8
+    n_codewords: int = 32
     n_bins: int = 30
     n_iterations: int = 4
     prior_frames: float = 5.0

@@ -10,7 +10,7 @@ import numpy as np
 from robustlib.corpus.collection import StereoCorpus
 from robustlib.errors import RobustlibError
 
-EFFECTIVE_FRAMES = 10.0  # the book's tempering, chosen on the development talkers
+EFFECTIVE_FRAMES = 3.0  # the book's tempering, chosen on the development talkers
 
 
 def posteriors(log_likelihoods: np.ndarray) -> np.ndarray:
