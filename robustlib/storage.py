@@ -7,6 +7,7 @@ can be rebuilt from it, so opening a file never runs code that it brought along.
 from __future__ import annotations
 
 import dataclasses
+import io
 import json
 import os
 import uuid
@@ -95,8 +96,13 @@ def _read_arrays(file: IO[bytes], path: object) -> dict[str, np.ndarray]:
         raise RobustlibError(f"{path} is not a robustlib file: {reason}")
     file.seek(0)
     try:
-        with np.load(file, allow_pickle=False) as archive:
-            return {name: archive[name] for name in archive.files} if "header" in archive.files else {}
+        with zipfile.ZipFile(file) as archive:
+            names = archive.namelist() if "header.npy" in archive.namelist() else []
+            # Reading a member whole checks its CRC before NumPy trusts anything in it.
+            return {
+                n[:-4]: np.lib.format.read_array(io.BytesIO(archive.read(n)), allow_pickle=False)
+                for n in names
+            }
     except (zipfile.BadZipFile, zlib.error, EOFError, ValueError, OSError, RuntimeError) as error:
         raise RobustlibError(f"{path} is damaged or incomplete ({error})") from None
 
@@ -160,9 +166,8 @@ def _decode(node: Any, arrays: Mapping[str, np.ndarray]) -> Any:
 
 
 def _find_class(name: str) -> type:
-    if name not in _CLASSES and name in robustlib.__all__:
-        getattr(robustlib, name)
-    for public in robustlib.__all__:  # a class registers itself when its module is imported
+    # A class registers itself when its module is imported. Try the likeliest module first.
+    for public in sorted(robustlib.__all__, key=lambda public: public != name):
         if name in _CLASSES:
             break
         getattr(robustlib, public)

@@ -18,7 +18,6 @@ from robustlib.frontend.recent import RecentArrays
 from robustlib.storage import Storable
 
 DB_PER_NEPER = 10 / np.log(10)  # decibels in one unit of natural log power
-_POWER_FLOOR = 1e-14  # far below 16-bit rounding noise; it only keeps log(0) away
 _NOISE_PERCENTILE = 10
 _recent = RecentArrays(max_bytes=128 * 2**20)
 
@@ -150,12 +149,13 @@ class FrontEnd(Storable):
     def log_mel(self, speech: Utterance | np.ndarray) -> np.ndarray:
         """Natural log of the power in each mel band, shape (frames, n_bands).
 
-        A bare array is taken to be one channel at this front end's rate.
+        A bare array is taken to be one channel at this front end's rate. Frames of digital silence get the
+        spectra of real pauses.
         """
         power = spectrum.mel_power(
             self._samples(speech), self.window_samples, self.step_samples, self.preemphasis, self.filterbank
         )
-        return np.log(power + _POWER_FLOOR).astype(np.float64)
+        return np.log(spectrum.fill_gaps(power) + spectrum.POWER_FLOOR).astype(np.float64)
 
     def cepstra(self, speech: Utterance | np.ndarray) -> np.ndarray:
         """Static cepstra (Liu 1994, Eq. 3.1, with c0), shape (frames, n_cepstra).

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from robustlib.compiled import vector_kernel
 
+POWER_FLOOR = 1e-14  # far below 16-bit rounding noise; it only keeps log(0) away
 _BLOCK = 256  # frames transformed at a time: they stay in the processor's cache, however long the recording
 
 
@@ -65,6 +66,26 @@ def mel_power(
         parts = scipy.fft.rfft(frames).view(np.float32)
         power[first : first + _BLOCK] = np.square(parts, out=parts) @ weights
     return power
+
+
+def fill_gaps(power: np.ndarray) -> np.ndarray:
+    """Give frames of digital silence the spectra of the utterance's own quietest frames.
+
+    A noise gate or an editor leaves runs of zeros between words. Their logarithm lies so far below any
+    real pause that it would spoil the cepstral mean and match no model. Shape (frames, bands).
+    """
+    dead = power.sum(axis=1) < 100 * POWER_FLOOR
+    if not dead.any():
+        return power
+    gaps = np.convolve(dead, np.ones(5))[2:-2] > 0  # the two frames on each side overlap the gap
+    if gaps.all():
+        return power
+    real = power[~gaps]
+    level = np.log(real + POWER_FLOOR).mean(axis=1)
+    pauses = real[level <= np.percentile(level, 10)]
+    filled = power.copy()
+    filled[gaps] += np.resize(pauses, (gaps.sum(), power.shape[1]))
+    return filled
 
 
 @functools.cache

@@ -99,6 +99,6 @@ def count(
     """
     counts = Counts(word_models, model)
     for features, graph in examples:
-        scores = (aligner or model).score(features, np.unique(graph.senones))
+        scores = (aligner or model).score(features, graph.distinct_senones)
         counts.add(features, forward_backward(graph, word_models.stay, scores))
     return counts

@@ -75,7 +75,7 @@ class ContinuousModel(Storable):
         coefficients, bounds = self._coefficients, self._bounds
         if senones is not None:
             sizes = np.diff(bounds)[senones]
-            starts, bounds = bounds[senones], np.r_[0, np.cumsum(sizes)]
+            starts, bounds = bounds[senones], np.concatenate([[0], sizes.cumsum()])
             coefficients = coefficients[np.repeat(starts - bounds[:-1], sizes) + np.arange(bounds[-1])]
         scores = np.empty((len(features), len(bounds) - 1), dtype=np.float32)
         for first in range(0, len(features), gaussians.BLOCK):
@@ -143,7 +143,7 @@ def _share(
             peak = max(peak, density)
             end += 1
         for i in range(first, end):
-            shares[i] = np.exp(max(shares[i] - peak, -40.0))
+            shares[i] = np.exp(shares[i] - peak) if shares[i] > peak - 20 else 0.0
             mass += shares[i]
         for i in range(first, end):
             shares[i] /= mass

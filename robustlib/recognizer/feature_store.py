@@ -9,7 +9,7 @@ from typing import IO
 
 import numpy as np
 
-MEMORY_BUDGET = 128 * 2**20  # bytes: about two hours of speech
+MEMORY_BUDGET = 256 * 2**20  # bytes: about four hours of speech
 
 
 class FeatureStore:
@@ -18,10 +18,10 @@ class FeatureStore:
     def __init__(self, arrays: Iterable[np.ndarray], *, budget: int = MEMORY_BUDGET) -> None:
         self._items: list[np.ndarray | int] = []
         self._file: IO[bytes] | None = None
-        self.n_frames = 0
+        self.lengths: list[int] = []
         for array in arrays:
             array = array.astype(np.float32)
-            self.n_frames += len(array)
+            self.lengths.append(len(array))
             budget -= array.nbytes
             self._items.append(array if budget >= 0 else self._write(array))
 
@@ -38,11 +38,6 @@ class FeatureStore:
 
     def __iter__(self) -> Iterator[np.ndarray]:
         return (self[index] for index in range(len(self)))
-
-    def sample(self, n_frames: int) -> np.ndarray:
-        """About `n_frames` frames spread evenly over all the arrays, or all of them if there are fewer."""
-        stride = max(self.n_frames // n_frames, 1)
-        return np.vstack([array[i % stride :: stride].copy() for i, array in enumerate(self)])
 
     def _write(self, array: np.ndarray) -> int:
         if self._file is None:

@@ -30,8 +30,19 @@ def density_coefficients(means: np.ndarray, variances: np.ndarray) -> np.ndarray
 
 def log_densities(features: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
     """Log density of each frame under each Gaussian, float32, shape (gaussians, frames)."""
-    x = features.astype(np.float32, copy=False)
-    return coefficients @ np.concatenate([x * x, x, np.ones((len(x), 1), np.float32)], axis=1).T
+    return coefficients @ _powers(features)
+
+
+@vector_kernel
+def _powers(features: np.ndarray) -> np.ndarray:
+    """Rows of x squared, of x and of ones; shape (2 * dimensions + 1, frames)."""
+    n_frames, n_dimensions = features.shape
+    powers = np.ones((2 * n_dimensions + 1, n_frames), np.float32)
+    for d in range(n_dimensions):
+        for t in range(n_frames):
+            x = np.float32(features[t, d])
+            powers[d, t], powers[n_dimensions + d, t] = x * x, x
+    return powers
 
 
 @vector_kernel

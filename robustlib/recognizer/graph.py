@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -39,6 +40,11 @@ class StateGraph:
     sources: np.ndarray
     targets: np.ndarray
     log_moves: np.ndarray
+
+    @cached_property
+    def distinct_senones(self) -> np.ndarray:
+        """The senones that need scoring, in rising order."""
+        return np.unique(self.senones)
 
 
 def transcript_graph(words: Sequence[str], models: WordModels) -> StateGraph:

@@ -152,7 +152,7 @@ class Recognizer(Storable):
         pipeline = Pipeline(self, utterance)
         try:
             graph = transcript_graph(words, self.word_models)
-            return graph, algorithm(graph, self.word_models.stay, pipeline.scores(np.unique(graph.senones)))
+            return graph, algorithm(graph, self.word_models.stay, pipeline.scores(graph.distinct_senones))
         except RobustlibError as error:
             raise RobustlibError(f"cannot align {utterance.id}: {error}") from None
 

@@ -47,6 +47,7 @@ def single_pass_retrain(recognizer: Recognizer, stereo: StereoCorpus) -> Recogni
 
     This is the matched model that compensation aims at (Gales and Young, section 4): each Gaussian keeps
     its meaning, its weight and its transitions, and takes the mean and variance that the noise gives it.
+    To give it as much data as training had, record ``robustlib.corpus.speed.at_speeds(corpus)``.
     """
     usable = set(usable_utterances(stereo.clean, recognizer))
     counts = Counts(recognizer.word_models, recognizer.model)

@@ -48,17 +48,28 @@ class SemiContinuousModel(Storable):
 
     @classmethod
     def flat(
-        cls, features: np.ndarray, streams: list[slice], n_senones: int, *, n_codewords: int, n_top: int
+        cls,
+        features: np.ndarray,
+        streams: list[slice],
+        n_senones: int,
+        *,
+        n_codewords: int,
+        n_top: int,
+        guide: np.ndarray | None = None,
     ) -> SemiContinuousModel:
-        """Codebooks grown by LBG on `features` (frames, dimensions), and equal weights."""
+        """Codebooks grown by LBG on `features` (frames, dimensions), and equal weights.
+
+        If a `guide` of the same shape is given, its rows decide which frames fall in the same cell.
+        """
+        guide = features if guide is None else guide
         moments = Moments(n_codewords, features.shape[1])
         frames = np.arange(len(features))
         means = np.zeros_like(moments.sums)
         for columns in streams:
             scale = np.maximum(features[:, columns].std(axis=0), 1e-6)
-            scaled = features[:, columns] / scale  # or the widest dimension alone would shape the cells
+            scaled = guide[:, columns] / scale  # or the widest dimension alone would shape the cells
             codewords = lbg(scaled, n_codewords)
-            labels = quantize(scaled, codewords.astype(scaled.dtype))
+            labels = quantize(scaled, codewords)
             means[:, columns] = codewords * scale
             moments.add(features, [Responsibilities(columns, frames, frames, labels, np.ones(len(frames)))])
         means, variances = moments.estimate(means, features.var(axis=0) + 1e-6, variance_smoothing=10)
@@ -123,13 +134,13 @@ class SemiContinuousModel(Storable):
     def responsibilities(self, features: np.ndarray, occupancy: Occupancy) -> list[Responsibilities]:
         """Share each senone's claim on each frame among the top codewords, stream by stream."""
         frames, senones = np.repeat(occupancy.frames, self.n_top), np.repeat(occupancy.senones, self.n_top)
+        entries = (occupancy.frames, occupancy.senones, occupancy.weights)
         result = []
         for stream, columns in enumerate(self.streams):
             top, densities = self.top_codewords(features, stream)
-            codewords = top[occupancy.frames]
-            shares = np.exp(densities - densities[:, :1])[occupancy.frames].astype(np.float64)
-            shares *= self.weights[stream][codewords, occupancy.senones[:, None]]
-            shares *= (occupancy.weights / (shares @ np.ones(self.n_top)))[:, None]
+            codewords, shares = _share(
+                *entries, self.weights[stream], top, np.exp(densities - densities[:, :1])
+            )
             result.append(Responsibilities(columns, frames, senones, codewords.ravel(), shares.ravel()))
         return result
 
@@ -168,3 +179,26 @@ def _multiply_by_mixtures(
         for s in range(n_senones):
             product[t, s] *= mixture[s]
             mixture[s] = 0
+
+
+@vector_kernel
+def _share(
+    frames: np.ndarray,
+    senones: np.ndarray,
+    claims: np.ndarray,
+    weights: np.ndarray,
+    top: np.ndarray,
+    densities: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each entry's top codewords and their shares of its claim, both of shape (entries, n_top)."""
+    n_top = top.shape[1]
+    codewords, shares = np.empty((len(frames), n_top), np.int64), np.empty((len(frames), n_top))
+    for i in range(len(frames)):
+        total = 0.0
+        for n in range(n_top):
+            codewords[i, n] = top[frames[i], n]
+            shares[i, n] = np.float64(weights[codewords[i, n], senones[i]]) * densities[frames[i], n]
+            total += shares[i, n]
+        for n in range(n_top):
+            shares[i, n] *= claims[i] / total
+    return codewords, shares

@@ -11,6 +11,7 @@ from robustlib.compiled import vector_kernel
 
 _MIN_VARIANCE = 1e-6
 _MIN_COUNT = 1e-3
+_NEGLIGIBLE = 1e-5  # most shares of a frame are smaller, and not worth adding up
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,11 +70,16 @@ class Moments:
         """Count one utterance, whose `features` have shape (frames, dimensions)."""
         for stream in streams:
             x = np.ascontiguousarray(features[:, stream.columns], dtype=np.float64)
-            first = stream.columns.start or 0
-            _add(x, first, stream.frames, stream.gaussians, stream.weights, self.sums, self.squares)
-            seen = np.bincount(stream.gaussians, stream.weights)
-            used = np.flatnonzero(seen)
-            self.counts[used, stream.columns] += seen[used, None]
+            entries = (stream.frames, stream.gaussians, stream.weights)
+            _add(x, stream.columns.start or 0, *entries, self.counts, self.sums, self.squares)
+
+    def merged(self, groups: np.ndarray, n_groups: int) -> Moments:
+        """The moments of pooled Gaussians, given the group (gaussians,) that each one joins."""
+        result = Moments(n_groups, self.sums.shape[1])
+        np.add.at(result.counts, groups, self.counts)
+        np.add.at(result.sums, groups, self.sums)
+        np.add.at(result.squares, groups, self.squares)
+        return result
 
     def estimate(
         self, means: np.ndarray, variances: np.ndarray, *, variance_smoothing: float = 0.0
@@ -105,11 +111,18 @@ def _add(
     frames: np.ndarray,
     gaussians: np.ndarray,
     weights: np.ndarray,
+    counts: np.ndarray,
     sums: np.ndarray,
     squares: np.ndarray,
 ) -> None:
+    seen = np.zeros(len(counts))
     for i in range(len(frames)):
-        frame, total, square = x[frames[i]], sums[gaussians[i], first:], squares[gaussians[i], first:]
-        for d in range(len(frame)):
-            total[d] += weights[i] * frame[d]
-            square[d] += weights[i] * frame[d] * frame[d]
+        weight = weights[i]
+        if weight > _NEGLIGIBLE:
+            frame, total, square = x[frames[i]], sums[gaussians[i], first:], squares[gaussians[i], first:]
+            seen[gaussians[i]] += weight
+            for d in range(len(frame)):
+                total[d] += weight * frame[d]
+                square[d] += weight * frame[d] * frame[d]
+    for g in np.flatnonzero(seen):
+        counts[g, first : first + x.shape[1]] += seen[g]

@@ -1,8 +1,12 @@
-"""The stages of training, from a flat start to tied triphones (chapter 3)."""
+"""The stages of training, from a flat start to tied triphones (chapter 3).
+
+The constants were chosen by cross-validation over AN4's training talkers.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -12,101 +16,138 @@ from robustlib.recognizer.feature_store import FeatureStore
 from robustlib.recognizer.graph import StateGraph, transcript_graph
 from robustlib.recognizer.methods import AcousticModel
 from robustlib.recognizer.semicontinuous import SemiContinuousModel
-from robustlib.recognizer.statistics import Moments
+from robustlib.recognizer.trellis import viterbi
 from robustlib.recognizer.tying import tie_states
 from robustlib.recognizer.word_models import WordModels
 
-SMOOTHING = Smoothing(variances=20, weights=10)
+SMOOTHING = Smoothing(variances=20, weights=5)
 MIN_SENONE_FRAMES = 100
-MIN_GAUSSIAN_FRAMES = 40
-CODEBOOK_FRAMES = 50_000  # enough for 256 codewords; more would only cost time
-FLAT_START_FRAMES = 80_000  # likewise for a hundred or so Gaussians
+MIN_GAUSSIAN_FRAMES = 25
+PAUSE_FACTOR = 4  # pauses are a third of the frames and hold all sorts of sounds: they get more Gaussians
+SAMPLE_FRAMES = 50_000  # enough for a flat start or for 256 codewords; more would only cost time
 FLAT_START_LONGEST = 6_000  # frames: with nothing to prune by, a longer trellis takes too much memory
-ROUNDS = dict(flat=8, tied=2, sc=4, split=3, last=2)
-SIL = 4
+
+Example = tuple[np.ndarray, StateGraph]
 
 
 class Trainer:
-    """A model in the making. Each stage replaces `word_models` and `model` and adds to `history`."""
+    """A model in the making. Each stage replaces `word_models` and `model` and adds to `history`.
+
+    Parameters
+    ----------
+    features : FeatureStore
+        Of every copy of every utterance.
+    copies : list of list of int
+        For each utterance, where its copies (played at different speeds) are in `features`. To save time
+        a round takes one copy of each utterance, the next in turn. Only the last round takes them all.
+    transcripts : list of tuple of str
+        For each utterance.
+    word_models : WordModels
+        Monophones.
+    """
 
     def __init__(
-        self, features: FeatureStore, transcripts: Sequence[Sequence[str]], word_models: WordModels
+        self,
+        features: FeatureStore,
+        copies: Sequence[Sequence[int]],
+        transcripts: Sequence[tuple[str, ...]],
+        word_models: WordModels,
     ) -> None:
-        self.features, self.transcripts, self.word_models = features, transcripts, word_models
+        self.features, self.copies, self.transcripts = features, copies, transcripts
         self.history: list[tuple[str, float]] = []
-        # The flat start: every senone is the Gaussian of all speech, so every alignment is as good as any.
-        sample, ones = features.sample(CODEBOOK_FRAMES), np.ones((word_models.n_senones, 1))
+        self._turns = itertools.count()
+        self._graphs: dict[tuple[str, ...], StateGraph] = {}
+        lengths = [features.lengths[places[0]] for places in copies]
+        short = [i for i, length in enumerate(lengths) if length <= max(FLAT_START_LONGEST, min(lengths))]
+        self._sample = short[:: max(sum(lengths[i] for i in short) // SAMPLE_FRAMES, 1)]
+        # The flat start: every senone is the Gaussian of all speech, so no alignment fits better than another.
+        frames = np.vstack([features[copies[i][0]] for i in self._sample], dtype=np.float64)
+        ones = np.ones((word_models.n_senones, 1))
+        self.word_models = word_models
         self.model: AcousticModel = ContinuousModel.single(
-            ones * sample.mean(axis=0), ones * (sample.var(axis=0) + 1e-6)
+            ones * frames.mean(axis=0), ones * (frames.var(axis=0) + 1e-6)
         )
-        self._graphs: dict[int, StateGraph] = {}
 
     def train_monophones(self) -> None:
         """Learn one Gaussian for each state of each phone, from transcripts alone."""
-        short = [i for i, x in enumerate(self.features) if len(x) <= FLAT_START_LONGEST]
-        some = short[:: max(sum(len(self.features[i]) for i in short) // FLAT_START_FRAMES, 1)]
-        self.reestimate("monophones", ROUNDS["flat"], some)
-        self.reestimate("monophones, all data", 1)
+        for _ in range(8):
+            self._reestimate("monophones", self._examples(self._sample, turn=0))
 
     def tie_triphones(self, n_senones: int) -> None:
         """Give every triphone a copy of its phone's Gaussians, see what each one hears, and cluster them."""
+        means, variances = self.model.means, self.model.variances
         untied, ancestors = self.word_models.untied()
-        self._set_senones(untied, self.model.means[ancestors], self.model.variances[ancestors])
-        moments = self._count().moments
+        self._set_senones(untied, means[ancestors], variances[ancestors])
+        moments = count(untied, self.model, self._next_turn()).moments
         tied, mapping = tie_states(untied, moments, n_senones=n_senones, min_frames=MIN_SENONE_FRAMES)
-        pooled = Moments(tied.n_senones, moments.sums.shape[1])
-        for name in ("counts", "sums", "squares"):
-            np.add.at(getattr(pooled, name), mapping, getattr(moments, name))
-        phone_states = tied.base_states  # these are also the monophones' senones, which come first
-        fallback = self.model.means[phone_states], self.model.variances[phone_states]
-        self._set_senones(tied, *pooled.estimate(*fallback, variance_smoothing=SMOOTHING.variances))
-        self._visits = self.reestimate("tied triphones", ROUNDS["tied"]).visits
+        pooled = moments.merged(mapping, tied.n_senones)
+        monophones = means[tied.base_states], variances[tied.base_states]
+        self._set_senones(tied, *pooled.estimate(*monophones, variance_smoothing=SMOOTHING.variances))
+        self._visits = self._reestimate("tied triphones", self._next_turn()).visits
 
     def share_codebooks(self, streams: list[slice], n_codewords: int, n_top: int) -> None:
         """Replace the single Gaussians by mixtures over one codebook per stream."""
-        aligner, sample = self.model, self.features.sample(CODEBOOK_FRAMES)
+        aligner = self.model
+        frames, senones = self._aligned_sample()
+        # Codewords should tell senones apart, not talkers: LBG sees each frame drawn towards its senone's
+        # mean. It sees few frames of pauses, which would otherwise take a third of the codebook.
+        guide = 0.8 * aligner.means[senones] + 0.2 * frames
+        keep = (self.word_models.base_phones[senones] > 0) | (np.arange(len(frames)) % 8 == 0)
         self.model = SemiContinuousModel.flat(
-            sample, streams, aligner.n_senones, n_codewords=n_codewords, n_top=n_top
+            frames[keep], streams, aligner.n_senones, n_codewords=n_codewords, n_top=n_top, guide=guide[keep]
         )
-        self.word_models, self.model = self._count(aligner=aligner).maximize(SMOOTHING)
-        self.reestimate("semi-continuous", ROUNDS["sc"])
+        first_counts = count(self.word_models, self.model, self._next_turn(), aligner=aligner)
+        self.word_models, self.model = first_counts.maximize(SMOOTHING)
+        for _ in range(4):
+            self._reestimate("semi-continuous", self._next_turn())
 
     def grow_mixtures(self, n_components: int, seed: int) -> None:
         """Double the Gaussians of each senone until it has `n_components` or its data run out."""
-        # Pauses are a third of the frames and hold all sorts of sounds, so they get more.
-        most = np.where(self.word_models.base_phones == 0, SIL * n_components, n_components)
-        sizes = np.clip(self._visits // MIN_GAUSSIAN_FRAMES, 1, most).astype(int)
-        for doubling in range(1, int(np.ceil(np.log2(n_components))) + 1):
+        factor = np.where(self.word_models.base_phones == 0, PAUSE_FACTOR, 1)
+        affordable = np.maximum(self._visits // MIN_GAUSSIAN_FRAMES, 1).astype(int)
+        seeds, size = itertools.count(100 * seed), 1
+        while size < n_components:
+            size = min(2 * size, n_components)
+            sizes = np.minimum(size * factor, affordable)
             assert isinstance(self.model, ContinuousModel)
-            while (
-                doubling == 1
-                and (np.bincount(self.model.owners) < np.minimum(sizes, most // n_components)).any()
-            ):
-                self.model = self.model.split(
-                    np.minimum(sizes, most // n_components), seed=seed + len(self.model.owners)
-                )
-            self.model = self.model.split(sizes, seed=seed + doubling)
-            self.reestimate(f"up to {min(2**doubling, n_components)} Gaussians", ROUNDS["split"])
-        if n_components > 1:
-            self.reestimate(self.history[-1][0], ROUNDS["last"])
+            while len(self.model.weights) < sizes.sum():
+                self.model = self.model.split(sizes, seed=next(seeds))
+            for _ in range(3 if size == n_components else 2):
+                self._reestimate(f"up to {size} Gaussians", self._next_turn())
 
-    def reestimate(self, stage: str, n_rounds: int, some: Sequence[int] | None = None) -> Counts:
-        """Run rounds of Baum-Welch, on all utterances or on `some`, and return the last round's counts."""
-        for _ in range(n_rounds):
-            counts = self._count(some)
-            self.history.append((stage, counts.log_likelihood))
-            self.word_models, self.model = counts.maximize(SMOOTHING)
+    def finish(self) -> None:
+        """The last round, on every copy of every utterance."""
+        pairs = zip(self.copies, self.transcripts, strict=True)
+        examples = ((self.features[place], self._graph(words)) for places, words in pairs for place in places)
+        self._reestimate("all speeds", examples)
+
+    def _reestimate(self, stage: str, examples: Iterator[Example]) -> Counts:
+        counts = count(self.word_models, self.model, examples)
+        self.history.append((stage, counts.log_likelihood))
+        self.word_models, self.model = counts.maximize(SMOOTHING)
         return counts
 
-    def _count(self, some: Sequence[int] | None = None, aligner: AcousticModel | None = None) -> Counts:
-        indices = range(len(self.features)) if some is None else some
-        examples = ((self.features[i], self._graph(i)) for i in indices)
-        return count(self.word_models, self.model, examples, aligner=aligner)
+    def _aligned_sample(self) -> tuple[np.ndarray, np.ndarray]:
+        """Frames (frames, dimensions) of the sample of utterances, and the senone of each."""
+        frames, senones = [], []
+        for features, graph in self._examples(self._sample, turn=1):
+            scores = self.model.score(features, graph.distinct_senones)
+            frames.append(features)
+            senones.append(graph.senones[viterbi(graph, self.word_models.stay, scores)[0]])
+        return np.vstack(frames), np.concatenate(senones)
 
-    def _graph(self, index: int) -> StateGraph:
-        if index not in self._graphs:
-            self._graphs[index] = transcript_graph(self.transcripts[index], self.word_models)
-        return self._graphs[index]
+    def _next_turn(self) -> Iterator[Example]:
+        return self._examples(range(len(self.copies)), next(self._turns))
+
+    def _examples(self, utterances: Sequence[int], turn: int) -> Iterator[Example]:
+        for n, i in enumerate(utterances):
+            places = self.copies[i]
+            yield self.features[places[(n + turn) % len(places)]], self._graph(self.transcripts[i])
+
+    def _graph(self, words: tuple[str, ...]) -> StateGraph:
+        if words not in self._graphs:
+            self._graphs[words] = transcript_graph(words, self.word_models)
+        return self._graphs[words]
 
     def _set_senones(self, word_models: WordModels, means: np.ndarray, variances: np.ndarray) -> None:
         self.word_models, self.model = word_models, ContinuousModel.single(means, variances)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal
 
@@ -11,6 +12,7 @@ import numpy as np
 from robustlib.cache import cached
 from robustlib.corpus.collection import Corpus
 from robustlib.corpus.lexicon import Lexicon
+from robustlib.corpus.speed import SPEEDS, at_speed
 from robustlib.corpus.utterance import Utterance
 from robustlib.errors import RobustlibError, RobustlibWarning
 from robustlib.frontend.cepstra import FrontEnd
@@ -27,10 +29,8 @@ from robustlib.recognizer.word_models import WordModels
 
 _NORMALIZATIONS = {"none": (), "cmn": (CMN(),), "cmvn": (CMVN(),), "rasta": (RASTA(),)}
 # Search settings, chosen by cross-validation over AN4's training talkers.
-_SEARCH = {
-    "semicontinuous": {"language_weight": 8.0, "word_penalty": 0.0, "beam": 120.0},
-    "continuous": {"language_weight": 15.0, "word_penalty": 0.0, "beam": 250.0},
-}
+_LANGUAGE_WEIGHT = {"semicontinuous": 7.0, "continuous": 11.0}
+_BEAM = {"semicontinuous": 120.0, "continuous": 200.0}
 
 
 def train(
@@ -45,7 +45,8 @@ def train(
     n_senones: int = 600,
     n_codewords: int = 256,
     n_top: int = 4,
-    n_components: int = 8,
+    n_components: int = 12,
+    speeds: Sequence[float] = SPEEDS,
     seed: int = 0,
 ) -> Recognizer:
     """Train a recogniser by Baum-Welch from a flat start. The result is cached on disk.
@@ -72,6 +73,9 @@ def train(
         Semi-continuous only: Gaussians per stream, and how many of them score each frame.
     n_components : int
         Continuous only: the most Gaussians for a senone of speech.
+    speeds : sequence of float
+        Each utterance is learnt at these speeds, which imitates talkers with longer and shorter throats.
+        Any channel and noise are shifted in frequency too. ``(1.0,)`` takes the corpus as it is.
     seed : int
         Continuous only: chooses the directions in which Gaussians are split.
 
@@ -80,12 +84,15 @@ def train(
     RobustlibError
         If words are missing from the lexicon, or there is too little speech for the settings.
     """
-    if kind not in _SEARCH:
+    if kind not in _BEAM:
         raise RobustlibError(f"kind must be 'semicontinuous' or 'continuous', not {kind!r}")
     sizes = {"n_states": n_states, "n_senones": n_senones, "n_codewords": n_codewords, "n_top": n_top}
     for name, value in {**sizes, "n_components": n_components}.items():
         if not isinstance(value, int | np.integer) or value < 1:
             raise RobustlibError(f"{name} must be a positive whole number, not {value!r}")
+    speeds = tuple(map(float, speeds))
+    if not speeds:
+        raise RobustlibError("speeds is empty: use (1.0,) to take the corpus as it is")
     front_end = front_end or FrontEnd(layout="vector" if kind == "continuous" else "streams")
     untrained = Recognizer(
         front_end=front_end,
@@ -101,10 +108,16 @@ def train(
             "cut the recordings into sentences"
         )
     if kind == "continuous":
-        trained = _train_continuous(untrained, usable, n_senones, n_components, seed)
+        trained = _train_continuous(untrained, usable, speeds, n_senones, n_components, seed)
     else:
-        trained = _train_semicontinuous(untrained, usable, n_senones, n_codewords, n_top)
-    return replace(trained, language_model=language_model, synthetic=usable.synthetic, **_SEARCH[kind])  # type: ignore[arg-type]
+        trained = _train_semicontinuous(untrained, usable, speeds, n_senones, n_codewords, n_top)
+    return replace(
+        trained,
+        language_model=language_model,
+        language_weight=_LANGUAGE_WEIGHT[kind],
+        beam=_BEAM[kind],
+        synthetic=usable.synthetic,
+    )
 
 
 def usable_utterances(corpus: Corpus, recognizer: Recognizer) -> Corpus:
@@ -116,9 +129,7 @@ def usable_utterances(corpus: Corpus, recognizer: Recognizer) -> Corpus:
         raise RobustlibError(f"not in the lexicon: {listed}")
 
     def fits(utterance: Utterance) -> bool:
-        return _n_frames(utterance, recognizer.front_end) >= shortest_path(
-            utterance.words, recognizer.word_models
-        )
+        return _fits(utterance, recognizer)
 
     if short := [utterance.id for utterance in corpus if not fits(utterance)]:
         message = f"too short for their transcripts, and left out of training: {', '.join(short)}"
@@ -127,6 +138,12 @@ def usable_utterances(corpus: Corpus, recognizer: Recognizer) -> Corpus:
     if not any(utterance.words for utterance in usable):
         raise RobustlibError("there is no transcribed speech to train on")
     return usable
+
+
+def _fits(utterance: Utterance, recognizer: Recognizer) -> bool:
+    return _n_frames(utterance, recognizer.front_end) >= shortest_path(
+        utterance.words, recognizer.word_models
+    )
 
 
 def _n_frames(utterance: Utterance, front_end: FrontEnd) -> int:
@@ -149,31 +166,51 @@ def _normalization(normalize: str | Method) -> tuple[Method, ...]:
 
 @cached
 def _train_semicontinuous(
-    untrained: Recognizer, corpus: Corpus, n_senones: int, n_codewords: int, n_top: int
+    untrained: Recognizer,
+    corpus: Corpus,
+    speeds: tuple[float, ...],
+    n_senones: int,
+    n_codewords: int,
+    n_top: int,
 ) -> Recognizer:
-    trainer = _tied_triphones(untrained, corpus, n_senones)
+    trainer = _tied_triphones(untrained, corpus, speeds, n_senones)
     trainer.share_codebooks(list(untrained.front_end.streams.values()), n_codewords, n_top)
     return _finish(untrained, trainer)
 
 
 @cached
 def _train_continuous(
-    untrained: Recognizer, corpus: Corpus, n_senones: int, n_components: int, seed: int
+    untrained: Recognizer,
+    corpus: Corpus,
+    speeds: tuple[float, ...],
+    n_senones: int,
+    n_components: int,
+    seed: int,
 ) -> Recognizer:
-    trainer = _tied_triphones(untrained, corpus, n_senones)
+    trainer = _tied_triphones(untrained, corpus, speeds, n_senones)
     trainer.grow_mixtures(n_components, seed)
     return _finish(untrained, trainer)
 
 
-def _tied_triphones(untrained: Recognizer, corpus: Corpus, n_senones: int) -> Trainer:
-    features = FeatureStore(untrained.features(utterance) for utterance in corpus)
-    trainer = Trainer(features, [utterance.words for utterance in corpus], untrained.word_models)
+def _tied_triphones(
+    untrained: Recognizer, corpus: Corpus, speeds: tuple[float, ...], n_senones: int
+) -> Trainer:
+    everything: list[Utterance] = []
+    copies = []
+    for utterance in corpus:
+        played = [at_speed(utterance, speed, keep_band=untrained.front_end.high) for speed in speeds]
+        played = [copy for copy in played if _fits(copy, untrained)] or [utterance]
+        copies.append(range(len(everything), len(everything) + len(played)))
+        everything += played
+    features = FeatureStore(map(untrained.features, everything))
+    trainer = Trainer(features, copies, [utterance.words for utterance in corpus], untrained.word_models)
     trainer.train_monophones()
     trainer.tie_triphones(n_senones)
     return trainer
 
 
 def _finish(untrained: Recognizer, trainer: Trainer) -> Recognizer:
+    trainer.finish()
     return replace(
         untrained, word_models=trainer.word_models, model=trainer.model, history=tuple(trainer.history)
     )

@@ -15,7 +15,7 @@ from robustlib.errors import RobustlibError
 from robustlib.recognizer.graph import StateGraph
 from robustlib.recognizer.statistics import Occupancy
 
-BEAM = 400.0  # nats
+BEAM = 250.0  # nats
 _MAX_CELLS = 2e8  # frames times states in a trellis that is searched without pruning
 
 
@@ -51,7 +51,7 @@ def forward_backward(
     stay : ndarray, shape (senones,)
         Self-transition probabilities.
     scores : ndarray, shape (frames, senones in the graph)
-        Log densities of the senones ``np.unique(graph.senones)``.
+        Log densities of the senones ``graph.distinct_senones``.
     beam : float
         Paths this many nats behind the best are dropped. It is widened if none reaches the end.
     least : float
@@ -78,7 +78,7 @@ def _run_forward(
     log_leave = np.log1p(-stay[graph.senones])
     trellis = _Trellis(
         np.ascontiguousarray(scores),
-        np.unique(graph.senones, return_inverse=True)[1],
+        graph.distinct_senones.searchsorted(graph.senones),
         graph.log_start,
         np.log(stay[graph.senones]),
         np.searchsorted(graph.sources, np.arange(n_states + 1)),
@@ -100,7 +100,7 @@ def _run_forward(
 def _combine(a: float, b: float, best_only: bool) -> float:
     """Merge two paths' log probabilities: keep the better, or add them."""
     high, low = max(a, b), min(a, b)
-    if best_only or low <= high - 25:
+    if best_only or low <= high - 20:
         return high
     return high + np.log(1 + np.exp(low - high))
 
