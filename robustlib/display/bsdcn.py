@@ -11,7 +11,9 @@ from matplotlib.axes import Axes
 from robustlib.compensation.bsdcn import BSDCN
 from robustlib.compensation.snr_tables import bin_means, snr_bins
 from robustlib.display import style
-from robustlib.display.plots import frequency_ticks, panels
+from robustlib.display.plots import error_bars, frequency_ticks, panels, sweep
+from robustlib.environments.catalogue import TEST_ENVIRONMENTS
+from robustlib.experiments.results import Results
 from robustlib.frontend.cepstra import FrontEnd
 
 _DEGRADED_SNR, _CLEAN_SNR = "SNR of the degraded frame (dB)", "SNR of the clean frame (dB)"
@@ -120,3 +122,26 @@ def mappings(
     ax.set(xlim=(-1, len(truth)), ylim=(-2, truth.max() + 5), xlabel=_DEGRADED_SNR, ylabel="clean SNR (dB)")
     ax.legend(loc="lower right")
     return ax
+
+
+def beside_the_thesis(table_4_2: Results) -> Axes:
+    """The four systems' errors with other microphones, ours and the thesis's."""
+    names = ["no processing", "CMN", "BSDCN", "CMN + BSDCN"]
+    ours = {name: table_4_2.estimate(name, top=4, test=TEST_ENVIRONMENTS) for name in names}
+    return error_bars(
+        {name: estimate.value for name, estimate in ours.items()},
+        intervals={name: (estimate.low, estimate.high) for name, estimate in ours.items()},
+        paper={name: table_4_2.experiment.paper[name]["other microphones"] for name in names},
+    )
+
+
+def error_against_seconds(figure_4_6: Results) -> Axes:
+    """BSDCN's error against the amount of speech that it was fitted to."""
+    curve = figure_4_6.to_frame("seconds").query("seconds > 0")
+    return sweep(
+        curve["seconds"].tolist(),
+        {"no processing": figure_4_6.value("no processing"), "BSDCN": curve["value"]},
+        intervals={"BSDCN": (curve["low"], curve["high"])},
+        xlabel="speech from the new environment (s)",
+        log=True,
+    )

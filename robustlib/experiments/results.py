@@ -238,6 +238,8 @@ def _lay_out(
         headings.append((str(column), list(texts) if len(texts) > 1 else [""]))
         for row, line in lines.items():
             line += [part.get(row, "–") for part in texts.values()]
+    if all(names == [""] for _, names in headings[1:]):  # one line of headings will do
+        headings[0] = (corner, [""])
     quantities = " and ".join(dict.fromkeys(record["quantity"] for record in records))
     intervals = ", with 95% intervals" if any(record["low"] != record["high"] for record in records) else ""
     caption = f"{heading.rstrip('.')}{'' if heading.endswith('?') else '.'} " if heading else ""

@@ -57,7 +57,7 @@ class Table:
         )
 
     def _repr_html_(self) -> str:
-        head = "".join(f"<tr>{''.join(_heading(*cell) for cell in row)}</tr>" for row in self._header_rows)
+        head = "".join(map(_header_row, self._header_rows))
         body = "".join(
             f'<tr><th scope="row" style="text-align:left;font-weight:normal">{escape(first)}</th>'
             f"{''.join(map(_cell, rest))}</tr>"
@@ -71,8 +71,13 @@ class Table:
         )
 
 
-def _heading(text: str, span: int) -> str:
-    return f'<th colspan="{span}" style="text-align:{"center" if span > 1 else "right"}">{escape(text)}</th>'
+def _header_row(row: list[tuple[str, int]]) -> str:
+    sides = ["left", *("center" if span > 1 else "right" for _, span in row[1:])]
+    cells = (
+        f'<th colspan="{span}" style="text-align:{side}">{escape(text)}</th>'
+        for (text, span), side in zip(row, sides, strict=True)
+    )
+    return f"<tr>{''.join(cells)}</tr>"
 
 
 def _cell(text: str) -> str:
@@ -80,7 +85,7 @@ def _cell(text: str) -> str:
     if text in _MARKS:
         value = f"<b>{_MARKS[text]} {text}</b>"
     elif bracket:
-        value = f"<b>{value}</b> <small>[{interval}</small>"
+        value = f'<b>{value}</b> <span style="font-size:.85em">[{interval}</span>'
     return f'<td style="text-align:right;white-space:nowrap">{value}</td>'
 
 
