@@ -44,5 +44,5 @@ def at_speed(utterance: Utterance, speed: float, *, keep_band: float = 0.0) -> U
 
 
 def at_speeds(corpus: Corpus, speeds: Sequence[float] = SPEEDS) -> Corpus:
-    """A copy of the corpus for each speed, one after another: the speech that `robustlib.train` learns from."""
+    """A copy of the corpus for each speed, one after another: what `robustlib.train` learns from."""
     return Corpus((at_speed(u, speed) for speed in speeds for u in corpus), synthetic=corpus.synthetic)

@@ -77,7 +77,7 @@ class FrontEnd(Storable):
     def __post_init__(self) -> None:
         if not 0 <= self.low < self.high <= self.rate / 2:
             raise RobustlibError(
-                f"the band {self.low:g}-{self.high:g} Hz must lie between 0 and half the rate of {self.rate} Hz"
+                f"the band {self.low:g}-{self.high:g} Hz must lie within half the rate of {self.rate} Hz"
             )
         if not 2 <= self.n_cepstra <= self.n_bands:
             raise RobustlibError(f"n_cepstra={self.n_cepstra} must be from 2 to n_bands={self.n_bands}")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -54,6 +54,8 @@ class Recognizer(Storable):
         See `robustlib.recognizer.methods`.
     history : tuple of (str, float)
         For each round of training, its stage and the log likelihood per frame that it started from.
+    senone_frames : ndarray, shape (senones,)
+        How many frames of training speech each senone saw.
     synthetic : bool
         Whether it was trained on synthetic speech.
     """
@@ -67,7 +69,8 @@ class Recognizer(Storable):
     word_penalty: float = 0.0
     beam: float = 250.0
     methods: tuple[Method, ...] = ()
-    history: tuple[tuple[str, float], ...] = field(default=())
+    history: tuple[tuple[str, float], ...] = ()
+    senone_frames: np.ndarray | None = None
     synthetic: bool = False
 
     def __repr__(self) -> str:

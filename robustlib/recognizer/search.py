@@ -100,13 +100,16 @@ def _advance(network: Network, tokens: _Tokens, scores: np.ndarray, first_frame:
             reach[chain] = n
 
             # Each state keeps the better of its own token and the one moving in from its left.
+            chain_top = -np.inf
             for s in range(np.uint64(first), np.uint64(first + n)):  # unsigned: no check for negative indices
                 held, held_origin = score[s], origin[s]
                 staying = held + log_stay[s]
-                origin[s] = moving_origin if moving > staying else held_origin
-                score[s] = max(moving, staying) + densities[senones[s]]
-                top = max(top, score[s])
+                # Arithmetic in place of an `if`, whose outcome the processor could not predict.
+                origin[s] = held_origin + (moving_origin - held_origin) * (moving > staying)
+                updated = (moving if moving > staying else staying) + densities[senones[s]]
+                score[s], chain_top = updated, updated if updated > chain_top else chain_top
                 moving, moving_origin = held + log_leave[s], held_origin
+            top = max(top, chain_top)
 
             last, history = first + length - 1, next_history[chain]
             if n == length and score[last] + log_leave[last] > waiting[history]:

@@ -169,16 +169,22 @@ def _multiply_by_mixtures(
 ) -> None:
     """product[t, s] *= sum over n of weights[codewords[t, n], s] * densities[t, n]."""
     n_frames, n_senones = product.shape
-    mixture = np.zeros(n_senones, np.float32)
+    n_top = codewords.shape[1]
+    densities = np.where(densities > 1e-20, densities, np.float32(0))  # underflow would slow the arithmetic
+    mixture = np.empty(n_senones, np.float32)
     for t in range(n_frames):
-        for n in range(codewords.shape[1]):
-            k, density = codewords[t, n], densities[t, n]
-            if density > 1e-20:  # smaller ones change nothing, and would slow the arithmetic by underflowing
+        k, d = codewords[t], densities[t]
+        if n_top == 4:  # the usual case, in one sweep
+            w0, w1, w2, w3 = weights[k[0]], weights[k[1]], weights[k[2]], weights[k[3]]
+            d0, d1, d2, d3 = d[0], d[1], d[2], d[3]
+            for s in range(n_senones):
+                product[t, s] *= w0[s] * d0 + w1[s] * d1 + w2[s] * d2 + w3[s] * d3
+        else:
+            mixture[:] = 0
+            for n in range(n_top):
                 for s in range(n_senones):
-                    mixture[s] += weights[k, s] * density
-        for s in range(n_senones):
-            product[t, s] *= mixture[s]
-            mixture[s] = 0
+                    mixture[s] += weights[k[n], s] * d[n]
+            product[t] *= mixture
 
 
 @vector_kernel

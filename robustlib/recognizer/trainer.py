@@ -60,16 +60,24 @@ class Trainer:
         lengths = [features.lengths[places[0]] for places in copies]
         short = [i for i, length in enumerate(lengths) if length <= max(FLAT_START_LONGEST, min(lengths))]
         self._sample = short[:: max(sum(lengths[i] for i in short) // SAMPLE_FRAMES, 1)]
-        # The flat start: every senone is the Gaussian of all speech, so no alignment fits better than another.
-        frames = np.vstack([features[copies[i][0]] for i in self._sample], dtype=np.float64)
-        ones = np.ones((word_models.n_senones, 1))
         self.word_models = word_models
-        self.model: AcousticModel = ContinuousModel.single(
-            ones * frames.mean(axis=0), ones * (frames.var(axis=0) + 1e-6)
-        )
+        self.model: AcousticModel
+        self.senone_frames: np.ndarray
 
-    def train_monophones(self) -> None:
-        """Learn one Gaussian for each state of each phone, from transcripts alone."""
+    def train_monophones(self, c0_column: int) -> None:
+        """Learn one Gaussian for each state of each phone, from transcripts alone.
+
+        At the flat start every phone is the same Gaussian, that of all the louder frames. Only silence
+        differs: it starts from the quietest quarter, or the edges of words would learn to be pauses.
+        """
+        sample = [features for features, _ in self._examples(self._sample, turn=0)]
+        quiet = np.concatenate([x[:, c0_column] <= np.percentile(x[:, c0_column], 25) for x in sample])
+        frames = np.vstack(sample, dtype=np.float64)
+        groups = (frames[quiet], frames[~quiet] if not quiet.all() else frames)
+        is_speech = np.minimum(self.word_models.base_phones, 1)
+        means = np.array([group.mean(axis=0) for group in groups])
+        variances = np.array([group.var(axis=0) + 1e-6 for group in groups])
+        self.model = ContinuousModel.single(means[is_speech], variances[is_speech])
         for _ in range(8):
             self._reestimate("monophones", self._examples(self._sample, turn=0))
 
@@ -83,7 +91,7 @@ class Trainer:
         pooled = moments.merged(mapping, tied.n_senones)
         monophones = means[tied.base_states], variances[tied.base_states]
         self._set_senones(tied, *pooled.estimate(*monophones, variance_smoothing=SMOOTHING.variances))
-        self._visits = self._reestimate("tied triphones", self._next_turn()).visits
+        self._reestimate("tied triphones", self._next_turn())
 
     def share_codebooks(self, streams: list[slice], n_codewords: int, n_top: int) -> None:
         """Replace the single Gaussians by mixtures over one codebook per stream."""
@@ -104,7 +112,8 @@ class Trainer:
     def grow_mixtures(self, n_components: int, seed: int) -> None:
         """Double the Gaussians of each senone until it has `n_components` or its data run out."""
         factor = np.where(self.word_models.base_phones == 0, PAUSE_FACTOR, 1)
-        affordable = np.maximum(self._visits // MIN_GAUSSIAN_FRAMES, 1).astype(int)
+        frames = self.senone_frames
+        affordable = np.maximum(frames // MIN_GAUSSIAN_FRAMES, 1).astype(int)
         seeds, size = itertools.count(100 * seed), 1
         while size < n_components:
             size = min(2 * size, n_components)
@@ -121,11 +130,11 @@ class Trainer:
         examples = ((self.features[place], self._graph(words)) for places, words in pairs for place in places)
         self._reestimate("all speeds", examples)
 
-    def _reestimate(self, stage: str, examples: Iterator[Example]) -> Counts:
+    def _reestimate(self, stage: str, examples: Iterator[Example]) -> None:
         counts = count(self.word_models, self.model, examples)
         self.history.append((stage, counts.log_likelihood))
         self.word_models, self.model = counts.maximize(SMOOTHING)
-        return counts
+        self.senone_frames = counts.visits
 
     def _aligned_sample(self) -> tuple[np.ndarray, np.ndarray]:
         """Frames (frames, dimensions) of the sample of utterances, and the senone of each."""

@@ -30,7 +30,7 @@ from robustlib.recognizer.word_models import WordModels
 _NORMALIZATIONS = {"none": (), "cmn": (CMN(),), "cmvn": (CMVN(),), "rasta": (RASTA(),)}
 # Search settings, chosen by cross-validation over AN4's training talkers.
 _LANGUAGE_WEIGHT = {"semicontinuous": 7.0, "continuous": 11.0}
-_BEAM = {"semicontinuous": 120.0, "continuous": 200.0}
+_BEAM = {"semicontinuous": 140.0, "continuous": 160.0}
 
 
 def train(
@@ -83,6 +83,14 @@ def train(
     ------
     RobustlibError
         If words are missing from the lexicon, or there is too little speech for the settings.
+
+    Examples
+    --------
+    >>> import robustlib as rl
+    >>> data = rl.load_corpus("synthetic")
+    >>> recognizer = rl.train(data.train[::6], data.lexicon, n_codewords=32, speeds=[1.0])
+    >>> recognizer.model.means.shape
+    (32, 51)
     """
     if kind not in _BEAM:
         raise RobustlibError(f"kind must be 'semicontinuous' or 'continuous', not {kind!r}")
@@ -204,7 +212,7 @@ def _tied_triphones(
         everything += played
     features = FeatureStore(map(untrained.features, everything))
     trainer = Trainer(features, copies, [utterance.words for utterance in corpus], untrained.word_models)
-    trainer.train_monophones()
+    trainer.train_monophones(untrained.front_end.static_columns[0])
     trainer.tie_triphones(n_senones)
     return trainer
 
@@ -212,5 +220,9 @@ def _tied_triphones(
 def _finish(untrained: Recognizer, trainer: Trainer) -> Recognizer:
     trainer.finish()
     return replace(
-        untrained, word_models=trainer.word_models, model=trainer.model, history=tuple(trainer.history)
+        untrained,
+        word_models=trainer.word_models,
+        model=trainer.model,
+        history=tuple(trainer.history),
+        senone_frames=trainer.senone_frames,
     )
