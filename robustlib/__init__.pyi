@@ -1,17 +1,20 @@
 from .compensation.bsdcn import BSDCN as BSDCN
 from .compensation.bwca import BWCA as BWCA
 from .compensation.cdcn import CDCN as CDCN
+from .compensation.classifier import EnvironmentClassifier as EnvironmentClassifier
 from .compensation.dcca import DCCA as DCCA
 from .compensation.fcdcn import FCDCN as FCDCN
 from .compensation.heq_fc import HEQFC as HEQFC
 from .compensation.heq_ma import HEQMA as HEQMA
 from .compensation.mfcdcn import MFCDCN as MFCDCN
 from .compensation.mllr import MLLR as MLLR
+from .compensation.multi_pof import MultiPOF as MultiPOF
 from .compensation.pdcn import PDCN as PDCN
 from .compensation.pmc import PMC as PMC
 from .compensation.pof import POF as POF
 from .compensation.sdcn import SDCN as SDCN
 from .compensation.splice import SPLICE as SPLICE
+from .compensation.switching import SwitchingRecognizer as SwitchingRecognizer
 from .compensation.vts import VTS as VTS
 from .corpus.collection import Corpus as Corpus
 from .corpus.collection import Dataset as Dataset
@@ -28,6 +31,7 @@ from .frontend.normalization import CMN as CMN
 from .frontend.normalization import CMVN as CMVN
 from .frontend.normalization import RASTA as RASTA
 from .recognizer.recognizer import Recognizer as Recognizer
+from .recognizer.shipped import shipped_recognizer as shipped_recognizer
 from .recognizer.training import train as train
 from .storage import load as load
 

@@ -23,9 +23,10 @@ def standardize(features: np.ndarray) -> np.ndarray:
 
 
 def rasta_filter(cepstra: np.ndarray, *, pole: float = 0.97) -> np.ndarray:
-    """High-pass each column: y[t] = x[t] - x[t-1] + pole y[t-1] (Liu 1994, section 2.2.5).
+    """High-pass each column: y[t] = x[t] - x[t-1] + pole y[t-1].
 
-    The filter starts as if the first frame had lasted for ever, so a constant is removed from the outset.
+    This is the simplest filter of the kind that Liu 1994 describes in section 2.2.5.
+    It starts as if the first frame had lasted for ever, so a constant is removed from the outset.
     """
     import scipy.signal  # slow to import, and only this function needs it
 
