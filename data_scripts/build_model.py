@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 import robustlib as rl
+from robustlib.downloads import fetch, resources
 from robustlib.recognizer.shipped import MODEL_FILE
 
 MAX_BYTES = 2_000_000
@@ -27,7 +28,7 @@ def main() -> None:
         trained.model, means=rounded(trained.model.means), variances=rounded(trained.model.variances)
     )
     replace(trained, model=model).save(MODEL_FILE)
-    shutil.copyfile(an4.train[0].source.path.parents[3] / "LICENSE", MODEL_FILE.with_name("AN4_LICENSE"))
+    shutil.copyfile(fetch(resources()["an4"]) / "LICENSE", MODEL_FILE.with_name("AN4_LICENSE"))
     size = MODEL_FILE.stat().st_size
     print(f"{MODEL_FILE.name}: {size:,} bytes")
     print(f"before rounding: {trained.evaluate(an4.test)}")

@@ -1,16 +1,19 @@
 """What the commands say on standard error, and the checks on arguments that they share."""
 
-import ast
 import inspect
+import math
 import os
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from robustlib.errors import RobustlibError, RobustlibWarning
+
+_OPTIONAL = {"int | None": 0, "float | None": 0.0, "Covariance | None": ""}
+_TRUTHS = {"true": True, "false": False}
 
 
 def say(message: object) -> None:
@@ -54,31 +57,37 @@ def check_output(path: Path, *inputs: str | Path | None) -> None:
 
 
 def parse_settings(settings: Iterable[str], function: Callable[..., Any]) -> dict[str, Any]:
-    """``NAME=VALUE`` strings as keyword arguments for a function or class, each typed like its default."""
-    defaults = {
-        name: parameter.default
-        for name, parameter in inspect.signature(function).parameters.items()
-        if isinstance(parameter.default, int | float | str)
-    }
+    """``NAME=VALUE`` strings as keyword arguments for a function or a class. Commas separate a list."""
+    parameters = inspect.signature(function).parameters
+    examples = {name: _example(parameter) for name, parameter in parameters.items()}
+    names = [name for name, example in examples.items() if example is not None]
     options = {}
     for setting in settings:
         name, equals, text = (part.strip() for part in setting.partition("="))
         name = name.replace("-", "_")
-        if not equals or name not in defaults:
-            known = ", ".join(f"{name}={value}" for name, value in defaults.items()) or "none"
+        if not equals or name not in names:
+            known = ", ".join(f"{name}={parameters[name].default}" for name in names)
             raise RobustlibError(f"cannot set {setting!r}. The settings, with their defaults, are: {known}")
-        options[name] = _like(defaults[name], text, name)
+        options[name] = _like(examples[name], text, name)
     return options
 
 
-def _like(default: float | str, text: str, name: str) -> Any:
-    if isinstance(default, str):
-        return text
-    try:
-        value = ast.literal_eval(text.capitalize())
-    except (ValueError, SyntaxError):
-        value = None
-    if type(value) is type(default) or (type(value), type(default)) == (int, float):
-        return type(default)(value)  # type: ignore[arg-type]
-    kind = {bool: "true or false", int: "a whole number", float: "a number"}[type(default)]
-    raise RobustlibError(f"{name} must be {kind}, not {text!r}")
+def _example(parameter: inspect.Parameter) -> Any:
+    """A value of a setting's type; None for a field that fitting fills, which starts empty."""
+    if parameter.default is None:
+        return _OPTIONAL.get(parameter.annotation)
+    if isinstance(parameter.default, str | tuple):
+        return parameter.default or None
+    return parameter.default if isinstance(parameter.default, int | float) else None
+
+
+def _like(example: Any, text: str, name: str) -> Any:
+    if isinstance(example, tuple):
+        return tuple(_like(example[0], part.strip(), name) for part in text.split(","))
+    kind = type(example)
+    with suppress(KeyError, ValueError):
+        value = _TRUTHS[text.lower()] if kind is bool else kind(text)
+        if kind is not float or math.isfinite(value):
+            return value
+    expected = "true or false" if kind is bool else "a whole number" if kind is int else "a number"
+    raise RobustlibError(f"{name} must be {expected}, not {text!r}")

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from robustlib.cli.console import complain
-from robustlib.cli.models import open_recognizer
+from robustlib.cli.inputs import open_recognizer
 from robustlib.corpus.folder import audio_files
 from robustlib.corpus.utterance import Utterance
 from robustlib.errors import RobustlibError

@@ -1,14 +1,18 @@
 """``robustlib train``: train a recogniser on a folder."""
 
+import warnings
 from argparse import Namespace
 
-import robustlib
 from robustlib.cli.console import check_output, parse_settings, say
+from robustlib.compensation.heq_fc import HEQFC
 from robustlib.corpus.collection import Corpus
 from robustlib.corpus.folder import load_folder
+from robustlib.errors import RobustlibWarning
 from robustlib.frontend.cepstra import FrontEnd
 from robustlib.recognizer.arpa import read_arpa
 from robustlib.recognizer.training import train
+
+_LITTLE_SPEECH = 60  # seconds
 
 
 def run(options: Namespace) -> None:
@@ -22,9 +26,12 @@ def run(options: Namespace) -> None:
     bigram = read_arpa(options.lm) if options.lm else None
     data = load_folder(options.folder, lexicon=options.lexicon, extra_words=bigram.words if bigram else ())
     front_end = _front_end(data.train, settings["kind"], options.telephone)
-    say(f"Training on {len(data.train)} recordings ({data.train.seconds:.0f} s), {len(data.lexicon)} words")
+    say(f"Training on {data.train.seconds:.0f} s of speech, with a vocabulary of {len(data.lexicon)}")
+    if 0 < data.train.seconds < _LITTLE_SPEECH:
+        message = "a model trained on under a minute of speech will recognise little but that speech"
+        warnings.warn(message, RobustlibWarning, stacklevel=1)
     if settings["normalize"] == "heq-fc":
-        settings["normalize"] = robustlib.HEQFC().fit(data.train, front_end)
+        settings["normalize"] = HEQFC().fit(data.train, front_end)
     recognizer = train(data.train, data.lexicon, front_end=front_end, language_model=bigram, **settings)
     recognizer.save(options.output)
     say(f"Wrote {options.output}")

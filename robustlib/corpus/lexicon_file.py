@@ -62,6 +62,15 @@ def cmu_lexicon(words: Iterable[str]) -> Lexicon:
     return _lexicon(map(_fields, found)).subset(wanted)
 
 
+def split_compounds(words: Iterable[str], lexicon: Lexicon) -> tuple[str, ...]:
+    """The words, with TWENTY-ONE as two if the lexicon has those two and not the whole."""
+    result: list[str] = []
+    for word in words:
+        pieces = word.split("-")
+        result += pieces if word not in lexicon and all(piece in lexicon for piece in pieces) else [word]
+    return tuple(result)
+
+
 def _fields(line: str) -> list[str]:
     fields = [field.strip('"') for field in _COMMENT.sub("", line).upper().split()]
     if len(fields) > 2 and _PROBABILITY.fullmatch(fields[1]):  # Kaldi's lexiconp.txt

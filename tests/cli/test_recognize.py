@@ -58,6 +58,15 @@ def test_any_ordinary_file_or_array_gives_the_words_of_the_clean_one(run, reques
             assert recognizer.recognize(rl.Utterance.from_array(array, 16000)).text == expected
 
 
+def test_digital_silence_between_words_does_no_harm(an4):
+    recognizer, speech = shipped_recognizer(), an4.dev[::8]
+
+    def with_a_gap(u):
+        return rl.Utterance.from_array(np.insert(u.samples, 1600, np.zeros(8000)), 16000, words=u.words)
+
+    assert recognizer.evaluate(speech.map(with_a_gap)).errors <= recognizer.evaluate(speech).errors + 2
+
+
 def test_the_shipped_model_is_small_credited_and_accurate(an4):
     assert MODEL_FILE.stat().st_size <= 2_000_000
     assert "Carnegie Mellon University" in MODEL_FILE.with_name("AN4_LICENSE").read_text()

@@ -7,7 +7,7 @@ import soxr
 
 import robustlib as rl
 
-TINY = ["--set", "n_codewords=16", "--set", "n_senones=140", "--set", "n_components=1"]
+TINY = ["--set", "n_codewords=16", "--set", "n_senones=140", "--set", "n_components=1", "--set", "speeds=1"]
 DIGITS = ("ZERO", "ONE", "TWO", "THREE", "FOUR", "FIVE", "SIX", "SEVEN", "EIGHT", "NINE")
 
 
@@ -32,7 +32,7 @@ def test_tightly_trimmed_words_at_8_khz(run, write_folder, tmp_path, synthetic, 
         write_folder(list(isolated_digits(part, small_continuous)))
         for part in (synthetic.train[::2], synthetic.dev)
     )
-    result = run("train", train, "-o", tmp_path / "m.npz", "--kind", kind)
+    result = run("train", train, "-o", tmp_path / "m.npz", "--kind", kind, "--set", "speeds=1")
     assert result.status == 0 and "telephone band" in result.err and "8000 Hz holds nothing" not in result.err
     heard = run("recognize", test, "--model", tmp_path / "m.npz")
     assert (heard.status, heard.err) == (0, "")

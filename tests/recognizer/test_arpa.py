@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from robustlib import RobustlibError, RobustlibWarning
+from robustlib.downloads import fetch, resources
 from robustlib.recognizer.arpa import read_arpa
 
 ARPA = """A comment that mentions \\data\\ and \\end\\
@@ -92,7 +93,6 @@ def test_any_damage_gives_a_finite_model_or_a_message(tmp_path_factory, position
 
 
 def test_the_model_of_an4_is_a_uniform_loop(an4):
-    source = an4.train[0].source
-    bigram = read_arpa(source.path.parents[3] / "etc" / "an4.lm")
+    bigram = read_arpa(fetch(resources()["an4"]) / "etc" / "an4.lm")
     assert len(bigram.words) == 104
     assert np.allclose(np.exp(bigram.log_probs[:-1]), 1 / 106, rtol=1e-3)

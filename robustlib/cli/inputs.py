@@ -1,15 +1,19 @@
-"""Open the recogniser that ``--model`` and ``--with`` describe."""
+"""Open the recogniser that ``--model`` and ``--with`` describe, and report on stereo pairs."""
 
 from collections.abc import Iterable
 from pathlib import Path
+from statistics import median
 
 from robustlib.cli.console import say
 from robustlib.compensation.catalogue import METHODS
+from robustlib.corpus.collection import Corpus, StereoCorpus
 from robustlib.errors import RobustlibError
 from robustlib.recognizer.methods import Method
 from robustlib.recognizer.recognizer import Recognizer
 from robustlib.recognizer.shipped import shipped_recognizer
 from robustlib.storage import load
+
+_NOTABLE = 0.02  # seconds
 
 
 def open_recognizer(model: Path | None, methods: Iterable[str] = ()) -> Recognizer:
@@ -31,6 +35,17 @@ def open_recognizer(model: Path | None, methods: Iterable[str] = ()) -> Recogniz
             f"Using the shipped model, which knows {len(recognizer.lexicon)} words: robustlib info lists them"
         )
     return recognizer
+
+
+def report_delays(stereo: StereoCorpus, clean: Corpus) -> None:
+    """Say how far apart the pairs started, and name those that were unlike the rest or lost their ends."""
+    delays = stereo.delays
+    usual = median(delays.values())
+    say(f"{stereo.name}: aligned {len(stereo)} pairs; the median delay is {1000 * usual:+z.1f} ms")
+    for kept in stereo.clean:
+        lost = clean[kept.id].seconds - kept.seconds
+        if abs(delays[kept.id] - usual) > _NOTABLE or lost > max(-usual, 0) + _NOTABLE:
+            say(f"  {kept.id}: delay {1000 * delays[kept.id]:+z.1f} ms; the two share {kept.seconds:.2f} s")
 
 
 def _open_method(name: str) -> Method:

@@ -1,0 +1,71 @@
+"""The package works once installed, from a wheel or a git URL, with the checkout out of its sight."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import sysconfig
+import venv
+from pathlib import Path
+
+import pytest
+import soundfile
+
+from robustlib.recognizer.shipped import shipped_recognizer
+
+CHECKOUT = Path(__file__).parents[1]
+QUICK = ["--no-deps", "--no-build-isolation", "--no-index", "--no-cache-dir", "--disable-pip-version-check"]
+
+
+def call(*command, **options):
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    done = subprocess.run(command, capture_output=True, encoding="utf-8", env=environment, **options)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+@pytest.fixture(scope="module", params=["wheel", "git"])
+def installed(request, tmp_path_factory):
+    """Run a program of a new environment that has its own robustlib, and borrows only the dependencies."""
+    home = tmp_path_factory.mktemp(request.param)
+    if request.param == "wheel":
+        call(sys.executable, "-m", "pip", "wheel", *QUICK, "--wheel-dir", home, CHECKOUT)
+        (source,) = home.glob("*.whl")
+    elif shutil.which("git") and (CHECKOUT / ".git").exists():
+        source = f"git+{CHECKOUT.as_uri()}"
+    else:
+        pytest.skip("needs git and a clone")
+    venv.create(home / "env", symlinks=os.name != "nt")
+    paths = sysconfig.get_paths("venv", vars={"base": home / "env", "platbase": home / "env"})
+    # The borrowed folder's own .pth files are not read, so an editable install stays out of sight.
+    Path(paths["purelib"], "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+
+    def run(program, *arguments):
+        return call(shutil.which(program, path=paths["scripts"]), *arguments, cwd=home)
+
+    run("python", "-m", "pip", "install", *QUICK, "--no-compile", "--ignore-installed", source)
+    assert run("python", "-c", "import robustlib; print(robustlib.__file__)").startswith(paths["purelib"])
+    return run
+
+
+def test_recognize_needs_no_download(installed, small, tmp_path):
+    utterance = small.dev[0]
+    soundfile.write(tmp_path / "my.wav", utterance.samples, utterance.rate, "FLOAT")
+    expected = shipped_recognizer().recognize(utterance).text
+    assert expected and installed("robustlib", "recognize", tmp_path / "my.wav") == f"{expected} (my)\n"
+
+
+def test_lab_copies_every_chapter(installed, tmp_path):
+    installed("robustlib", "lab", tmp_path, "--no-launch")
+    chapters = {path.name for path in (CHECKOUT / "book").glob("*.ipynb")}
+    assert chapters and {path.name for path in tmp_path.glob("*.ipynb")} == chapters
+
+
+def test_reproduce_writes_its_claims(installed, tmp_path):
+    shown = installed(
+        "robustlib", "reproduce", "degradation", "--out", tmp_path, "--corpus=synthetic", "--jobs=1"
+    )
+    report = json.loads((tmp_path / "degradation.json").read_text(encoding="utf-8"))
+    assert report["corpus"] == "synthetic speech"
+    assert report["claims"][0]["verdict"] in shown
