@@ -64,8 +64,8 @@ def model_reference(recognizer: Recognizer, *, n_bins: int = 64) -> ReferenceHis
 
 
 def _senone_shares(recognizer: Recognizer) -> np.ndarray:
-    frames = getattr(recognizer, "senone_frames", None)
-    if frames is None:
+    frames = recognizer.senone_frames
+    if frames is None:  # a model that was put together by hand
         pause = recognizer.word_models.base_phones == 0
         frames = np.where(pause, _USUAL_PAUSES / pause.sum(), (1 - _USUAL_PAUSES) / (~pause).sum())
     return np.asarray(frames / frames.sum(), dtype=np.float64)

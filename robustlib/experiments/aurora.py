@@ -10,6 +10,7 @@ from typing import Any
 from robustlib.compensation.heq_fc import HEQFC
 from robustlib.corpus.collection import Corpus
 from robustlib.environments.catalogue import environment
+from robustlib.errors import RobustlibError
 from robustlib.evaluation.results import Evaluation
 from robustlib.experiments.shared import Setup
 from robustlib.experiments.systems import fit
@@ -30,18 +31,20 @@ SNRS = (20, 15, 10, 5, 0, -5)
 AVERAGED = SNRS[:-1]
 
 _TRAINING_SNRS = (math.inf, 20, 15, 10, 5)
-_SHARES = 5
+_SHARES = 10
 _FIRST_SHARE = {"A": 0, "B": 4, "C": 8}
 
 
 def noisy_set(speech: Corpus, name: str, snr: int) -> Corpus:
     """Set A, B or C at one of `SNRS`, noise after noise.
 
-    Each noise gets a fifth of the utterances, so that the three sets weigh 2:2:1 and together hold every
-    utterance twice. The fifths move on at each SNR: over `AVERAGED`, every utterance meets every noise once.
+    Each noise gets a tenth of the utterances, so that the three sets weigh 2:2:1 and together hold every
+    utterance once. The tenths move on at each SNR, so that over `AVERAGED` each set meets them all equally.
     """
+    if name not in NOISES or snr not in SNRS:
+        raise RobustlibError(f"there is no set {name!r} at {snr} dB: choose A, B or C, and one of {SNRS}")
     recorded = Corpus([])
-    for share, noise in enumerate(NOISES[name], _FIRST_SHARE[name] + SNRS.index(snr)):
+    for share, noise in enumerate(NOISES[name], _FIRST_SHARE[name] + 2 * SNRS.index(snr)):
         where = environment(channel=CHANNEL if name == "C" else None, noise=noise, snr=snr)
         recorded += where.record(speech[share % _SHARES :: _SHARES])
     return recorded

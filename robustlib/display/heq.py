@@ -1,0 +1,154 @@
+"""The figures of chapter 9."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import EllipseCollection
+
+from robustlib.compensation.histograms import ReferenceHistogram, order_statistics, rank_shares
+from robustlib.corpus.collection import Corpus
+from robustlib.corpus.utterance import Utterance
+from robustlib.display import style
+from robustlib.display.plots import error_bars, panels, sweep
+from robustlib.experiments.aurora import SNRS
+from robustlib.experiments.heq import BOTH, LENGTHS, MEANS, length_groups
+from robustlib.experiments.results import Results
+from robustlib.recognizer.pipeline import Pipeline
+from robustlib.recognizer.recognizer import Recognizer
+
+_CLEAN, _NOISY = style.color("clean"), style.color("degraded")
+_MOST_DOTS = 4000
+_ELLIPSES = 90
+_LEVELS = ("clean", *SNRS)
+
+
+def squeeze(clean: np.ndarray, noisy: np.ndarray) -> np.ndarray:
+    """One feature of the same frames, clean and in noise: its histograms, and one against the other."""
+    _, axes = panels(1, 2, height=3.1)
+    left, right = axes
+    low, high = np.quantile(np.r_[clean, noisy], [0.001, 0.9999])
+    edges = np.linspace(low, high, 60)
+    for label, values, color in (("clean", clean, _CLEAN), ("in noise", noisy, _NOISY)):
+        shares = 100 * np.histogram(values, edges)[0] / len(values)
+        left.stairs(shares, edges, fill=True, color=color, alpha=0.6, label=label)
+    left.set(xlabel="$c_0$", ylabel="share of the frames (%)", title="The histogram is squeezed")
+    left.legend(loc="upper left")
+    every = slice(None, None, max(1, len(clean) // _MOST_DOTS))
+    right.plot(clean[every], noisy[every], ".", color=style.GREY, alpha=0.35, markersize=3, mew=0)
+    right.plot(edges, edges, ":", color=style.INK, linewidth=1, label="no change")
+    shares = np.linspace(0.002, 0.998, 200)
+    curve = np.quantile(clean, shares), np.quantile(noisy, shares)
+    right.plot(*curve, color=style.color("HEQ-FC"), label="equal ranks")
+    right.set(xlabel="clean $c_0$", ylabel="$c_0$ in noise", title="Its order is largely kept")
+    right.legend(loc="lower right")
+    return axes
+
+
+def two_directions(reference: ReferenceHistogram, features: np.ndarray) -> Axes:
+    """The clean and the degraded distribution function of c0, and a trip between them in each direction."""
+    _, ax = panels(height=3.3)
+    ordered = np.sort(features[:, :1], axis=0)
+    ax.plot(reference.edges[:, 0], reference.shares[:, 0], color=_CLEAN, label="$F_x$: all the clean speech")
+    ax.plot(ordered, rank_shares(ordered), color=_NOISY, label="$F_y$: one noisy utterance")
+    for share, name, text in ((0.55, "HEQ-FC", "moves a frame"), (0.2, "HEQ-MA", "moves a mean")):
+        shares = np.full((1, features.shape[1]), share)
+        x, y = reference.quantile(shares)[0, 0], order_statistics(features, shares)[0, 0]
+        start, end = (y, x) if name == "HEQ-FC" else (x, y)
+        color = style.color(name)
+        ax.plot([x, x, np.nan, y, y], [0, share, 0, 0, share], ":", color=color, linewidth=1.1)
+        arrow = {"arrowstyle": "-|>", "color": color, "linewidth": 1.8, "shrinkA": 0, "shrinkB": 0}
+        ax.annotate("", (end, share), (start, share), arrowprops=arrow)
+        ax.annotate(f"{name} {text}", (max(x, y), share), (10, -3), textcoords="offset points")
+    low, high = reference.quantile(np.repeat([[0.001], [0.9999]], features.shape[1], axis=1))[:, 0]
+    ax.set(xlim=(low, max(high, ordered.max())), ylim=(0, 1.02))
+    ax.set(xlabel="$c_0$", ylabel="share of the frames below")
+    ax.legend(loc="upper left")
+    return ax
+
+
+def frames_and_gaussians(
+    recognizer: Recognizer, utterance: Utterance, *, title: str = "", ax: Axes | None = None
+) -> Axes:
+    """The frames that are scored and a sample of the Gaussians that score them, in the plane of c0 and c1."""
+    ax = ax or panels(height=3.3)[1]
+    stages = Pipeline(recognizer, utterance)
+    chosen = np.random.default_rng(0).permutation(len(stages.model.means))[:_ELLIPSES]
+    means, (widths, heights) = stages.model.means[chosen, :2], 2 * stages.model.variances[chosen, :2].T ** 0.5
+    ellipses = EllipseCollection(widths, heights, 0, units="xy", offsets=means, offset_transform=ax.transData)
+    ellipses.set(facecolor=(_CLEAN, 0.06), edgecolor=(_CLEAN, 0.55), linewidth=0.7)
+    ax.add_collection(ellipses)
+    ax.plot([], [], "o", color=_CLEAN, mfc=(_CLEAN, 0.1), mew=0.7, markersize=9, label="Gaussians")
+    ax.plot(*stages.features[:, :2].T, ".", color=_NOISY, markersize=4.5, mew=0, label="frames")
+    # The limits come from the unadapted model, so that they hold still while the utterance changes.
+    trained = recognizer.model.means[:, :2]
+    low, high = trained.min(axis=0), trained.max(axis=0)
+    xlim, ylim = np.transpose([low - 0.15 * (high - low), high + 0.15 * (high - low)])
+    ax.set(xlim=xlim, ylim=ylim, xlabel="$c_0$ (level)", ylabel="$c_1$ (spectral tilt)", title=title)
+    ax.legend(loc="lower left")
+    return ax
+
+
+def side_by_side(systems: Mapping[str, Recognizer], utterance: Utterance) -> np.ndarray:
+    """`frames_and_gaussians` for two or three systems that have the same features."""
+    _, axes = panels(1, len(systems), height=2.9, sharey=True)
+    for number, (ax, (name, system)) in enumerate(zip(axes, systems.items(), strict=True)):
+        frames_and_gaussians(system, utterance, title=name, ax=ax).label_outer()
+        ax.get_legend().set_visible(number == 0)
+    return axes
+
+
+def shrinkage(figures_3_and_4: Results) -> np.ndarray:
+    """Suh and Kim's Figures 3 and 4."""
+    _, axes = panels(1, 2, height=2.8)
+    titles = {"features": "The features", "Gaussians": "The Gaussians after HEQ-MA"}
+    for ax, (name, title), color in zip(axes, titles.items(), (_NOISY, style.color("HEQ-MA")), strict=True):
+        ax.plot(_ticks(), [figures_3_and_4.value(name, snr=snr) for snr in _LEVELS], "o-", color=color)
+        ax.set(xlabel="SNR (dB)", ylabel="mean variance", title=title, ylim=(0, 1.08 * ax.get_ylim()[1]))
+        ax.grid(axis="y")
+    return axes
+
+
+def error_against_snr(figure_1: Results) -> np.ndarray:
+    """Suh and Kim's Figure 1, as errors. HEQ-MA stands in both panels, to be compared with."""
+    _, axes = panels(1, 2, height=3.7, sharey=True)
+    groups = {
+        "Changing the features": ("baseline", "CMN", "CMVN", "HEQ-FC"),
+        "Changing the model": ("MLLR", MEANS, "multi-condition"),
+    }
+    for ax, (title, names) in zip(axes, groups.items(), strict=True):
+        rates = {name: [figure_1.value(name, snr=snr) for snr in _LEVELS] for name in (BOTH, *names)}
+        sweep(_ticks(), rates, xlabel="SNR (dB)", ax=ax, title=title).label_outer()
+    axes[0].set_ylim(0, 1.05 * max(ax.dataLim.y1 for ax in axes))
+    return axes
+
+
+def _ticks() -> list[str]:
+    return [str(snr).replace("-", "\N{MINUS SIGN}") for snr in _LEVELS]
+
+
+def beside_the_paper(table_1: Results) -> Axes:
+    """The last column of Table 1, ours and the paper's."""
+    paper = {name: row["average"] for name, row in table_1.experiment.paper.items()}
+    ours = {name: table_1.estimate(name) for name in paper}
+    return error_bars(
+        {name: estimate.value for name, estimate in ours.items()},
+        intervals={name: (estimate.low, estimate.high) for name, estimate in ours.items()},
+        paper=paper,
+    )
+
+
+def gain_against_length(utterance_length: Results, speech: Corpus) -> Axes:
+    """The share of the baseline's errors that each system removes, against each group's mean duration."""
+    groups = length_groups(speech)
+    seconds = [round(groups[length].seconds / len(groups[length]), 1) for length in LENGTHS]
+
+    def errors(name: str) -> np.ndarray:
+        return np.array([utterance_length.value(name, length=length) for length in LENGTHS])
+
+    gains = {
+        name: 100 * (1 - errors(name) / errors("baseline")) for name in ("multi-condition", "HEQ-FC", BOTH)
+    }
+    return sweep(seconds, gains, xlabel="mean length of the utterances (s)", ylabel="errors removed (%)")
