@@ -1,4 +1,4 @@
-"""The recogniser's computations as chapter 3 derives them: short, slow, and what the fast ones are held to."""
+"""The recogniser's computations as chapter 3 derives them: short, slow, and the measure of the fast ones."""
 
 from __future__ import annotations
 

@@ -7,7 +7,10 @@ from pathlib import Path
 
 from measuring import measure
 
-TRAINING_STAGES = "comp_feat,verify,vector_quantize,ci_hmm,cd_hmm_untied,buildtrees,prunetree,cd_hmm_tied,deleted_interpolation"
+TRAINING_STAGES = (
+    "comp_feat,verify,vector_quantize,ci_hmm,cd_hmm_untied,buildtrees,prunetree,"
+    "cd_hmm_tied,deleted_interpolation"
+)
 PERL = {"PERL_USE_UNSAFE_INC": "1"}
 TOOLS = ("sphinxtrain", "sphinx_fe", "pocketsphinx_batch")
 
