@@ -1,0 +1,110 @@
+"""First-order vector Taylor series adaptation, from the utterance alone (chapter 11)."""
+
+from __future__ import annotations
+
+import functools
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from robustlib.compensation.clean_mixture import clean_mixture
+from robustlib.compensation.noise_and_channel import Explanation, check_settings, estimate_environment
+from robustlib.compensation.selection import require_counts
+from robustlib.compensation.taylor import degrade_gaussians
+from robustlib.errors import RobustlibError
+from robustlib.frontend.normalization import CMN
+from robustlib.recognizer.continuous import ContinuousModel
+from robustlib.recognizer.methods import Context
+from robustlib.storage import Storable
+
+if TYPE_CHECKING:
+    from robustlib.recognizer.recognizer import Recognizer
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class VTS(Storable):
+    """Estimate each utterance's noise and channel, and move every Gaussian to where they would put it.
+
+    The idea is that of Moreno, Raj and Stern (1996). It needs no fitting and carries nothing from one
+    utterance to the next. The model must be continuous. It may have been trained with CMN, since subtracting
+    a mean is just one more channel. It fails when the noise changes within the utterance, in echoes longer
+    than a frame, and when the utterance has no pause in which to hear the noise.
+
+    Attributes
+    ----------
+    n_codewords : int
+        The environment is estimated with the model's Gaussians pooled into this many.
+    n_iterations : int
+        Rounds of EM. With 0 the noise is the quietest frames, and the channel comes from the loudest.
+    exponent : float
+        Speech and noise add after their powers are raised to this. 1 is the physical model. The default
+        adds magnitudes, a gentler bend that makes up for expanding a wide Gaussian about one point.
+    adapt_variances : bool
+        Whether to change the model's variances as well as its means.
+
+    Examples
+    --------
+    >>> import robustlib as rl
+    >>> data = rl.load_corpus("synthetic")
+    >>> recognizer = rl.train(data.train[::3], data.lexicon, kind="continuous")
+    >>> noisy = rl.environment(channel="telephone", noise="pink", snr=10).record(data.test[::6])
+    >>> recognizer.using(VTS()).evaluate(noisy).errors < recognizer.evaluate(noisy).errors
+    True
+    """
+
+    n_codewords: int = 128
+    n_iterations: int = 6
+    exponent: float = 0.5
+    adapt_variances: bool = True
+
+    def __post_init__(self) -> None:
+        require_counts(n_codewords=self.n_codewords)
+        check_settings(self.n_iterations, self.exponent)
+        if not isinstance(self.adapt_variances, bool | np.bool_):
+            raise RobustlibError(f"adapt_variances={self.adapt_variances!r} must be True or False")
+
+    def check(self, recognizer: Recognizer) -> None:
+        """Raise `RobustlibError` unless the recogniser's Gaussians describe cepstra and their differences."""
+        if not isinstance(recognizer.model, ContinuousModel) or recognizer.front_end.layout != "vector":
+            raise RobustlibError(
+                "VTS needs Gaussians that each describe the level, the spectrum and their differences "
+                "together: train with kind='continuous' (`train --kind continuous`), or use CDCN"
+            )
+        for method in recognizer.normalization:
+            if not isinstance(method, CMN):
+                raise RobustlibError(
+                    f"VTS cannot predict what noise does after {type(method).__name__}: train with "
+                    "normalize='cmn' or 'none'"
+                )
+        for method in recognizer.methods:
+            if hasattr(method, "adapt") or hasattr(method, "transform"):
+                raise RobustlibError(
+                    f"VTS needs the clean model and plain differences, so it cannot follow "
+                    f"{type(method).__name__}: use one of them, or list VTS before a method that adapts"
+                )
+
+    def estimate(self, features: np.ndarray, recognizer: Recognizer) -> Explanation:
+        """The noise and channel of one utterance, from ``recognizer.features(utterance)``."""
+        self.check(recognizer)
+        front_end, clean = recognizer.front_end, clean_mixture(recognizer, self.n_codewords)
+        frames = features.reshape(len(features), 3, features.shape[1] // 3)
+        return estimate_environment(
+            frames, clean, front_end, n_iterations=self.n_iterations, exponent=self.exponent
+        )
+
+    def adapt(self, model: Any, features: np.ndarray, context: Context) -> ContinuousModel:
+        """The model for one utterance, whose `features` have shape (frames, dimensions)."""
+        environment = self.estimate(features, context.recognizer).environment
+        means, variances, _ = degrade_gaussians(
+            *_in_parts(model), environment, context.recognizer.front_end, exponent=self.exponent
+        )
+        variances = variances.reshape(model.means.shape) if self.adapt_variances else model.variances
+        return replace(model, means=means.reshape(model.means.shape), variances=variances)
+
+
+@functools.lru_cache(maxsize=4)
+def _in_parts(model: ContinuousModel) -> tuple[np.ndarray, np.ndarray]:
+    """Means and variances of shape (gaussians, 3, n_cepstra), in the precision of the scores."""
+    shape = (len(model.means), 3, -1)
+    return model.means.reshape(shape).astype(np.float32), model.variances.reshape(shape).astype(np.float32)
