@@ -33,7 +33,7 @@ _EIGHT = (
 
 
 def one_arrow_or_many(clean: np.ndarray, noisy: np.ndarray, *, n_regions: int = 5) -> np.ndarray:
-    """Stereo frames of one SNR in the plane of c1 and c2, with one mean correction and with one per region."""
+    """Stereo frames of one SNR in the plane of c1 and c2, with one mean correction and one per region."""
     _, axes = panels(1, 2, height=3.3, sharex=True, sharey=True)
     x, y = clean[:, 1:3], noisy[:, 1:3]
     every = slice(None, None, max(1, len(x) // _MOST_DOTS))
@@ -45,14 +45,14 @@ def one_arrow_or_many(clean: np.ndarray, noisy: np.ndarray, *, n_regions: int = 
             start, end = y[regions == region].mean(axis=0), x[regions == region].mean(axis=0)
             arrow = {"arrowstyle": "-|>", "color": style.INK, "lw": 1.8, "shrinkA": 0, "shrinkB": 0}
             ax.annotate("", end, start, arrowprops=arrow)
-        ax.set(xlabel="$c_1$ (nepers)", title=title)
-    axes[0].set_ylabel("$c_2$ (nepers)")
+        ax.set(xlabel="$c_1$", title=title)
+    axes[0].set_ylabel("$c_2$")
     for handle in axes[0].legend(loc="lower left", markerscale=2, handletextpad=0).legend_handles:
         handle.set_alpha(1)
     return axes
 
 
-def correction_spectra(tables: Mapping[str, FCDCN], *, levels: Sequence[int] = (0, 5, 20)) -> np.ndarray:
+def correction_spectra(tables: Mapping[str, FCDCN], *, levels: Sequence[int] = (0, 5, 12)) -> np.ndarray:
     """Each codeword's correction as a spectrum: a row for each environment, a column for each SNR bin."""
     shape = {"sharex": True, "sharey": "row", "squeeze": False}
     _, axes = panels(len(tables), len(levels), height=0.6 + 2.0 * len(tables), **shape)
@@ -81,19 +81,24 @@ def race(distortions: np.ndarray, names: Sequence[str], *, follow: Sequence[str]
     for name, (color, dashes) in zip(dict.fromkeys([winner, *follow]), looks, strict=False):
         label = f"{name} (chosen)" if name == winner else name
         ax.plot(seconds, running[:, list(names).index(name)], dashes, color=color, label=label)
-    ax.set(xlabel="time (s)", ylabel="distortion so far,\nless the mean (nepers$^2$)", xlim=(0, seconds[-1]))
+    ax.set(xlabel="time (s)", ylabel="distortion so far,\nless the mean of all", xlim=(0, seconds[-1]))
     ax.legend(loc="upper left")
     return ax
 
 
 def top_weights(weights: Mapping[str, np.ndarray]) -> Axes:
-    """Histograms of the largest weight in each utterance, side by side."""
+    """Histograms of the largest weight in each utterance."""
     _, ax = panels(height=2.6)
-    shares = [np.full(len(each), 100 / len(each)) for each in weights.values()]
-    colors = (style.color("IMFCDCN"), style.ORANGE, style.GREEN)[: len(weights)]
-    ax.hist(
-        list(weights.values()), np.linspace(0.3, 1, 15), weights=shares, color=colors, label=list(weights)
-    )
+    edges = np.linspace(0.3, 1, 29)
+    for (label, each), color in zip(weights.items(), (style.color("IMFCDCN"), style.ORANGE), strict=False):
+        ax.stairs(
+            100 * np.histogram(each, edges)[0] / len(each),
+            edges,
+            fill=True,
+            color=color,
+            alpha=0.85,
+            label=label,
+        )
     ax.set(xlabel="weight of the best environment", ylabel="share of the utterances (%)")
     ax.grid(axis="y")
     ax.legend(loc="upper center")
@@ -108,7 +113,7 @@ def blend(weights: Mapping[str, float], cepstra: np.ndarray, front_end: FrontEnd
     left.set(xlim=(0, 1), ylim=(len(weights) - 0.4, -0.6), xlabel="weight", title="The blend")
     left.tick_params(axis="y", length=0, labelsize=8.5)
     spectrogram(
-        cepstra, front_end, ax=right, title="What the recogniser gets", limits=(-25, 35), colorbar=False
+        cepstra, front_end, ax=right, title="What the recogniser gets", limits=(-25, 40), colorbar=False
     )
     return axes
 
@@ -142,7 +147,7 @@ def selection_against_seconds(results: Results) -> np.ndarray:
         ):
             curve = table[table["column"] == f"{name}, {kind}"]
             seconds = curve["row"].astype(float)
-            ax.plot(seconds, curve["value"], look, color=style.color(role), label=label)
+            ax.plot(seconds, curve["value"], look, color=style.color(role), label=label, clip_on=False)
         ax.set_xscale("log")
         ax.minorticks_off()
         ax.set_xticks(seconds, [f"{each:g}" for each in seconds])
