@@ -60,14 +60,14 @@ class MultiPOF(Storable):
     >>> recognizer = rl.train(data.train[::3], data.lexicon)
     >>> places = [rl.environment(noise=noise, snr=10) for noise in ("white", "fan")]
     >>> stereos = [place.record_stereo(data.train[::15]) for place in places]
-    >>> several = MultiPOF(template=POF(n_regions=16, reach=1)).fit(stereos, recognizer)
+    >>> several = MultiPOF().fit(stereos, recognizer)
     >>> several.ranking(recognizer.context(places[0].record(data.test[0])))[0]
     'white 10 dB'
     """
 
     selector: Selector = "input"
     n_best: int = 2
-    template: POF = POF()
+    template: POF = POF(reach=2, conditioning="cepstrum")
     add_clean: bool = True
     names: tuple[str, ...] = ()
     mappings: tuple[POF, ...] = field(default=(), repr=False)

@@ -39,7 +39,7 @@ class POF(Storable):
 
     It is learnt from stereo speech, with no transcripts, and maps static cepstra: differences are taken
     afterwards. It suits the environments that it was fitted to and harms others, clean speech included.
-    `MultiPOF` chooses among several mappings.
+    `MultiPOF` chooses among several mappings. The defaults were chosen on AN4's development talkers.
 
     Attributes
     ----------
@@ -72,10 +72,10 @@ class POF(Storable):
     [(8, 4, 1), (8, 37, 12)]
     """
 
-    n_regions: int = 64
+    n_regions: int = 32
     reach: int = 3
     bias_only: bool = False
-    conditioning: Conditioning = "cepstrum"
+    conditioning: Conditioning = "cepstral_snr"
     separate_c0: bool = False
     prior_frames: float = 100.0
     regions: tuple[Regions, ...] = field(default=(), repr=False)

@@ -1,3 +1,4 @@
+import functools
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +10,8 @@ import robustlib as rl
 from robustlib.compensation.multi_pof import MultiPOF
 from robustlib.evaluation.distortion import relative_distortion
 
-SMALL = rl.POF(n_regions=8, reach=1)
+PLAIN = functools.partial(rl.POF, conditioning="cepstrum")
+SMALL = PLAIN(n_regions=8, reach=1)
 
 
 def with_neighbours(frames, reach):
@@ -45,7 +47,7 @@ def test_a_planted_piecewise_linear_filter_is_recovered():
         return np.einsum("ti,tid->td", with_neighbours(noisy, 1), planted[region]), noisy
 
     clean, noisy = zip(*(utterance() for _ in range(20)), strict=True)
-    pof = rl.POF(n_regions=4, reach=1, prior_frames=0, separate_c0=False).fit_frames(clean, noisy)
+    pof = PLAIN(n_regions=4, reach=1, prior_frames=0).fit_frames(clean, noisy)
     order = pof.regions[0].posteriors(centers).argmax(axis=1)
     np.testing.assert_allclose(pof.filters[0][order], planted, atol=1e-3)
     x, y = utterance()
@@ -57,7 +59,7 @@ def test_a_planted_piecewise_linear_filter_is_recovered():
 def test_one_region_is_ordinary_least_squares_and_taps_stay_within_an_utterance(seed, reach, prior):
     rng = np.random.default_rng(seed)
     clean, noisy = ([rng.normal(size=(n, 3)) for n in (150, 1, 90)] for _ in range(2))
-    pof = rl.POF(n_regions=1, reach=reach, prior_frames=prior, separate_c0=False).fit_frames(clean, noisy)
+    pof = PLAIN(n_regions=1, reach=reach, prior_frames=prior).fit_frames(clean, noisy)
     taps = np.vstack([with_neighbours(y, reach) for y in noisy])
     np.testing.assert_allclose(pof.filters[0][0], np.linalg.lstsq(taps, np.vstack(clean))[0], atol=1e-5)
 
@@ -66,14 +68,14 @@ def test_c0_mapped_separately_cannot_borrow_from_the_other_cepstra():
     noisy = np.random.default_rng(1).normal(size=(2000, 2))
     swapped = noisy[:, ::-1]
     for separate, expected in ((False, 0), (True, 1)):
-        pof = rl.POF(n_regions=1, reach=0, separate_c0=separate).fit_frames([swapped], [noisy])
+        pof = PLAIN(n_regions=1, reach=0, separate_c0=separate).fit_frames([swapped], [noisy])
         assert relative_distortion(swapped, pof.compensate(noisy)) == pytest.approx(expected, abs=0.01)
 
 
 def test_the_conditioning_feature_need_not_be_what_is_mapped():
     rng = np.random.default_rng(2)
     noisy, side = rng.normal(size=(1000, 1)), rng.choice([-10.0, 10.0], (1000, 1))
-    pof = rl.POF(n_regions=2, bias_only=True, prior_frames=0, separate_c0=False)
+    pof = PLAIN(n_regions=2, bias_only=True, prior_frames=0)
     fitted = pof.fit_frames([noisy + side], [noisy], [side])
     np.testing.assert_allclose(fitted.map_frames(noisy, side), noisy + side, atol=1e-3)
 
@@ -84,7 +86,7 @@ def test_shrinkage_rescues_a_fit_with_more_unknowns_than_frames():
     noisy, heard = clean + 0.3 * rng.normal(size=(2, 900, 13))
 
     def left(prior):
-        pof = rl.POF(n_regions=32, reach=2, prior_frames=prior).fit_frames([clean], [noisy])
+        pof = PLAIN(n_regions=32, reach=2, prior_frames=prior).fit_frames([clean], [noisy])
         return np.std(pof.compensate(heard) - clean)
 
     assert left(100) < np.std(heard - clean) < left(0) < np.inf
@@ -104,7 +106,7 @@ def test_splice_takes_its_regions_from_the_noisy_channel_and_only_adds():
     [
         SMALL,
         replace(SMALL, conditioning="spectral_snr"),
-        replace(SMALL, conditioning="cepstral_snr", separate_c0=not SMALL.separate_c0),
+        replace(SMALL, conditioning="cepstral_snr", separate_c0=True),
         rl.SPLICE(n_regions=16),
     ],
 )
