@@ -14,7 +14,7 @@ from robustlib.compensation.pdcn import PDCN
 from robustlib.compensation.selection import EFFECTIVE_FRAMES
 from robustlib.environments.catalogue import TEST_ENVIRONMENTS
 from robustlib.errors import RobustlibError
-from robustlib.experiments.claims import Claim
+from robustlib.experiments.claims import Claim, costs_at_most
 from robustlib.experiments.conditions import Labels, grid
 from robustlib.experiments.experiment import LIU_1994, Experiment
 from robustlib.experiments.prototypes import standard_mfcdcn
@@ -27,7 +27,7 @@ OTHERS: Labels = {"test": TEST_ENVIRONMENTS}
 
 _BLEND: dict[str, Any] = {"n_best": 3, "effective_frames": EFFECTIVE_FRAMES}
 _FIRST: dict[str, dict[str, Any]] = {"MFCDCN": {}, "IMFCDCN": _BLEND}
-_SECOND: dict[str, tuple[type[BlindMethod], dict[str, Any]]] = {
+_SECOND: dict[str, tuple[type, dict[str, Any]]] = {
     "PDCN": (PDCN, {}),
     "IPDCN": (PDCN, _BLEND),
     "SPDCN": (PDCN, {"by_snr": True}),
@@ -35,6 +35,25 @@ _SECOND: dict[str, tuple[type[BlindMethod], dict[str, Any]]] = {
     "DCCA": (DCCA, {}),
     "DCCA2": (DCCA, {"adapt_variances": False}),
     "BWCA": (BWCA, {}),
+}
+# Liu 1994, Tables 5-5, 6-1 to 6-6, 7-1, 7-2 and 7-4: the training microphone, and the others.
+_FIGURES = {
+    "CMN": (7.6, 21.4),
+    "MFCDCN": (7.6, 14.5),
+    "IMFCDCN": (7.6, 15.0),
+    "PDCN": (7.9, 16.9),
+    "IPDCN": (7.7, 16.5),
+    "SPDCN": (7.6, 15.9),
+    "DCCA": (7.8, 14.9),
+    "DCCA2": (7.9, 14.2),
+    "BWCA": (7.9, 16.7),
+    "MFCDCN + PDCN": (7.6, 12.9),
+    "MFCDCN + IPDCN": (7.6, 12.3),
+    "MFCDCN + SPDCN": (7.6, 12.7),
+    "MFCDCN + ISPDCN": (7.6, 12.3),
+    "MFCDCN + DCCA": (7.5, 13.5),
+    "MFCDCN + DCCA2": (7.6, 12.3),
+    "MFCDCN + BWCA": (7.6, 14.1),
 }
 
 
@@ -80,17 +99,29 @@ def _fitted(setup: Setup, kind: type, stacked: bool = False, without: tuple[str,
     return fit(kind(), speech, base, classifier=mfcdcn.classifier)
 
 
+def figures(*names: str) -> dict[str, tuple[float, float]]:
+    """The thesis's error rates for some systems, with the test environments among the prototypes."""
+    return {name: _FIGURES[name] for name in names}
+
+
+def spares_clean_speech(name: str) -> Claim:
+    """That a system is at most a point worse than CMN on clean speech."""
+    return costs_at_most(
+        name, "CMN", 1, where=CLEAN, statement=f"{name} costs at most a point on clean speech"
+    )
+
+
 def thesis_table(
     setup: Setup,
     source: str,
     title: str,
-    figures: Mapping[str, tuple[float, float] | None],
+    paper: Mapping[str, tuple[float, float]],
     claims: Sequence[Claim],
     *,
     without: Sequence[str] = (),
 ) -> Experiment:
     """`standard` systems on clean speech and in the test environments, with the thesis's figure for each."""
-    systems = {name: standard(setup, name, without=without) for name in figures}
+    systems = {name: standard(setup, name, without=without) for name in paper}
     columns = {"training microphone": CLEAN, "other microphones": OTHERS}
     return Experiment(
         publication=LIU_1994,
@@ -98,6 +129,6 @@ def thesis_table(
         title=title,
         conditions=grid(systems, setup.tests(["clean", *TEST_ENVIRONMENTS])),
         columns=columns,
-        paper={name: dict(zip(columns, pair, strict=True)) for name, pair in figures.items() if pair},
+        paper={name: dict(zip(columns, pair, strict=True)) for name, pair in paper.items()},
         claims=claims,
     )
