@@ -52,7 +52,9 @@ def _one_mixture(ax: Axes, recognizer: Recognizer, speech: Corpus) -> None:
     ax.plot(*frames[senones == senone, :2].T, ".", color=style.GREY, alpha=0.5, markersize=4, mew=0)
     for k in np.flatnonzero(model.owners == senone):
         width, height = 2 * np.sqrt(model.variances[k, :2])
-        ax.add_patch(Ellipse(model.means[k, :2], width, height, fill=False, color=style.BLUE, linewidth=1.1))
+        ax.add_patch(
+            Ellipse(tuple(model.means[k, :2]), width, height, fill=False, color=style.BLUE, linewidth=1.1)
+        )
     ax.set(xlabel="$c_0$", ylabel="$c_1$", title=f"One senone of {recognizer.phones[phones[senone]]}")
 
 
