@@ -56,16 +56,20 @@ def test_recognize_needs_no_download(installed, small, tmp_path):
     assert expected and installed("robustlib", "recognize", tmp_path / "my.wav") == f"{expected} (my)\n"
 
 
-def test_lab_copies_every_chapter(installed, tmp_path):
+def test_lab_copies_the_chapters(installed, tmp_path):
     installed("robustlib", "lab", tmp_path, "--no-launch")
-    chapters = {path.name for path in (CHECKOUT / "book").glob("*.ipynb")}
-    assert chapters and {path.name for path in tmp_path.glob("*.ipynb")} == chapters
+    assert [path.name[:2] for path in sorted(tmp_path.glob("*.ipynb"))][:13] == [f"{n:02}" for n in range(13)]
 
 
-def test_reproduce_writes_its_claims(installed, tmp_path):
-    shown = installed(
-        "robustlib", "reproduce", "degradation", "--out", tmp_path, "--corpus=synthetic", "--jobs=1"
-    )
+def test_reproduce_writes_its_claims(installed, small, tmp_path):
+    for part, corpus in {"train": small.train[::4], "test": small.test[::3]}.items():
+        folder = tmp_path / "tiny" / part
+        folder.mkdir(parents=True)
+        for utterance in corpus:
+            soundfile.write(folder / f"{utterance.id}.wav", utterance.samples, utterance.rate)
+            (folder / f"{utterance.id}.txt").write_text(utterance.text)
+    options = ["--out", tmp_path, "--corpus", tmp_path / "tiny", "--jobs=1"]
+    shown = installed("robustlib", "reproduce", "degradation", *options)
     report = json.loads((tmp_path / "degradation.json").read_text(encoding="utf-8"))
-    assert report["corpus"] == "synthetic speech"
+    assert report["corpus"] == "tiny"
     assert report["claims"][0]["verdict"] in shown

@@ -74,6 +74,8 @@ METHODS = {
     "heq-ma": Entry("heq_ma.HEQMA", "clean", ready=True),
     "mllr": Entry("mllr.MLLR", "transcribed", ready=True),
     "pmc": Entry("pmc.PMC", "noise"),
+    "cdcn": Entry("cdcn.CDCN", "clean", ready=True),
+    "vts": Entry("vts.VTS", "nothing", ready=True),
 }
 
 

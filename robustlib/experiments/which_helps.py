@@ -22,7 +22,10 @@ from robustlib.recognizer.methods import Method
 from robustlib.recognizer.recognizer import Recognizer
 
 # One of each family. The variants that choose among environments have nothing to choose from here.
-USUAL_METHODS = ("sdcn", "bsdcn", "fcdcn", "pdcn", "dcca", "bwca", "pof", "splice", "heq-ma", "mllr", "pmc")
+USUAL_METHODS = (
+    *("sdcn", "bsdcn", "fcdcn", "pdcn", "dcca", "bwca", "pof", "splice"),
+    *("heq-ma", "mllr", "pmc", "cdcn", "vts"),
+)
 BASELINE, CLEAN = "no method", "clean channel"
 _FEWEST_FOR_A_VERDICT = 8  # recordings; the bootstrap of fewer is much too sure of itself
 

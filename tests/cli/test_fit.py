@@ -1,5 +1,6 @@
 import shutil
 
+import numpy as np
 import pytest
 import soundfile
 
@@ -10,7 +11,7 @@ from robustlib.corpus.folder import read_folder
 from robustlib.corpus.pairs import load_stereo
 
 DELAY = 800  # samples by which the second recorder started late
-KINDS = {"dcca": "shared", "dcca2": "shared", "bwca": "shared", "pmc": "plain", "vts": "plain"}
+KINDS = {"dcca": "shared", "dcca2": "shared", "bwca": "shared", "pmc": "plain"}
 
 
 @pytest.fixture(scope="module")
@@ -64,6 +65,7 @@ def by_hand(given):
         "splice": (rl.SPLICE(), stereo),
         "heq-fc": (rl.HEQFC(), clean),
         "heq-ma": (rl.HEQMA(), clean),
+        "cdcn": (rl.CDCN(), clean),
         "mllr": (rl.MLLR(), noisy),
         "pmc": (rl.PMC(), rl.Utterance.from_file(given["--noise"])),
     }
@@ -101,6 +103,15 @@ def test_a_method_that_needs_no_fitting_is_used_by_name(run, name, models, unhea
     assert_hears_as(run, unheard, models[KINDS.get(name, "usual")], name.upper(), method)
 
 
+@pytest.mark.parametrize("name", [name for name, entry in METHODS.items() if entry.ready])
+def test_no_method_is_upset_by_a_few_frames_or_a_pure_tone(run, name, model, small, tmp_path):
+    x = small.dev[0].samples[8000:]
+    for n, samples in enumerate([x[:420], x[:600], x[:1500], np.resize([0.5, 0, -0.5, 0], 8000), x * 1e-9]):
+        soundfile.write(tmp_path / f"{n}.wav", samples, 16000, "FLOAT")
+    result = run("recognize", tmp_path, "--model", model, "--with", name)
+    assert (result.status, result.err, len(result.out.splitlines())) == (0, "", 5)
+
+
 def test_settings_several_environments_and_a_method_on_top_of_another(run, given, model, tmp_path):
     first, second = tmp_path / "first.npz", tmp_path / "second.npz"
     data = ["--model", model, *data_for("pdcn", given)]
@@ -132,6 +143,7 @@ def test_training_with_histogram_equalization(run, given, tmp_path):
     ("arguments", "message"),
     [
         (["magic"], "there is no method 'magic'"),
+        (["vts", "--noisy"], "needs no fitting"),
         (["fcdcn", "--noisy"], "give --clean too"),
         (["pmc", "--noise"], "trained with CMN"),
         (["dcca", "--clean", "--noisy"], "continuous model"),

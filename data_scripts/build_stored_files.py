@@ -1,0 +1,126 @@
+"""Write a tiny saved file of every public class, in today's format, for tests/test_stored_files.py.
+
+The files stand for those on users' disks, so one that exists is never replaced: run this after adding a
+class or a format version. They are made from synthetic speech.
+"""
+
+import argparse
+import json
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import soundfile
+
+import robustlib as rl
+from robustlib.recognizer.language_model import Bigram
+from robustlib.storage import FORMAT_VERSION
+
+FOLDER = Path(__file__).parents[1] / "tests" / "stored" / f"version_{FORMAT_VERSION}"
+FRONT_END = rl.FrontEnd(n_bands=20, n_cepstra=6)
+VECTOR = replace(FRONT_END, layout="vector")
+
+
+def stored(name: str, make: Callable[[], Any]) -> Any:
+    """The content of a file, which is made first if it is missing."""
+    path = FOLDER / f"{name}.npz"
+    if not path.exists():
+        make().save(path)
+        print(f"wrote {path.name}: {path.stat().st_size:,} bytes")
+    return rl.load(path)
+
+
+def recognizers(speech: rl.Corpus, lexicon: rl.Lexicon) -> dict[str, Any]:
+    """One of each kind, with each normalisation, and one with a bigram."""
+    n = len(lexicon) + 1
+    small: dict[str, Any] = {
+        "n_states": 3,
+        "n_senones": 1,
+        "n_codewords": 16,
+        "n_components": 1,
+        "speeds": [1],
+    }
+    options: dict[str, dict[str, Any]] = {
+        "semicontinuous": {"front_end": FRONT_END},
+        "continuous": {"language_model": Bigram(lexicon.words, np.full((n, n), -np.log(n)))},
+        "plain": {"normalize": "none"},
+        "cmvn": {"normalize": "cmvn"},
+        "rasta": {"normalize": "rasta", "front_end": VECTOR.telephone()},
+    }
+
+    def train(name: str) -> rl.Recognizer:
+        kind: Any = name if name == "semicontinuous" else "continuous"
+        return rl.train(speech, lexicon, kind=kind, **{"front_end": VECTOR, **small, **options[name]})
+
+    return {name: stored(name, lambda name=name: train(name)) for name in options}  # type: ignore[misc]
+
+
+def methods(stereo: rl.StereoCorpus, noise: rl.Utterance) -> dict[str, tuple[str, Any, Any]]:
+    """For each file: the recogniser that it is for, the method, and what that is fitted to."""
+    pof = rl.POF(n_regions=2, reach=1)
+    return {
+        "sdcn": ("continuous", rl.SDCN(), stereo),
+        "bsdcn": ("continuous", rl.BSDCN(), stereo),
+        "fcdcn": ("continuous", rl.FCDCN(n_codewords=2), stereo),
+        "mfcdcn": ("continuous", rl.MFCDCN(n_codewords=2, n_best=2), [stereo]),
+        "pdcn": ("semicontinuous", rl.PDCN(by_snr=True, n_bins=4), [stereo]),
+        "dcca": ("semicontinuous", rl.DCCA(), [stereo]),
+        "bwca": ("semicontinuous", rl.BWCA(), stereo.noisy),
+        "pof": ("continuous", pof, stereo),
+        "multi-pof": ("continuous", rl.MultiPOF(template=pof), [stereo]),
+        "splice": ("continuous", rl.SPLICE(n_regions=4), stereo),
+        "heq-fc": ("continuous", rl.HEQFC(n_bins=16), stereo.clean),
+        "heq-ma": ("continuous", rl.HEQMA(n_bins=16), stereo.clean),
+        "mllr": ("continuous", rl.MLLR(n_classes=1), stereo.noisy),
+        "pmc": ("plain", rl.PMC(), noise),
+        "cdcn": ("continuous", rl.CDCN(n_codewords=8), stereo.clean),
+        "vts": ("plain", rl.VTS(), None),
+    }
+
+
+def main() -> None:
+    argparse.ArgumentParser(description=__doc__).parse_args()
+    FOLDER.mkdir(parents=True, exist_ok=True)
+    data = rl.load_corpus("synthetic")
+    speech = data.train.where(lambda utterance: all(len(word) > 1 for word in utterance.words))[::2]
+    models = recognizers(speech, data.lexicon.subset(word for u in speech for word in u.words))
+    hiss = np.random.default_rng(0).normal(size=2000)
+    room = stored("environment", lambda: rl.Environment(name="hiss", noise=hiss, snr=25, rate=16000))
+    stereo = room.record_stereo(speech[::2])
+    if not (FOLDER / "speech.flac").exists():
+        soundfile.write(FOLDER / "speech.flac", room.record(speech.where(three_words)[0]).samples, 16000)
+
+    uses = {name: [name] for name in [*models, "switching"]}
+    for name, (model, method, material) in methods(
+        stereo, room.at_fixed_level(speech).record_noise(1)
+    ).items():
+        stored(name, lambda: method.fit(material, models[model]) if material else method)  # noqa: B023
+        uses[name] = [model, name]
+    classifier = rl.EnvironmentClassifier(n_components=2)
+    classifier = classifier.fit({"clean": stereo.clean, "hiss": stereo.noisy}, models["continuous"])
+    parts = {"wide": models["continuous"], "narrow": models["rasta"], "classifier": classifier}
+    stored("switching", lambda: rl.SwitchingRecognizer(**parts, telephones=("hiss",)))
+    note_results(uses)
+
+
+def three_words(utterance: rl.Utterance) -> bool:
+    return len(utterance.words) == 3
+
+
+def note_results(uses: dict[str, list[str]]) -> None:
+    """Add to expected.json what each new file hears in the stored recording."""
+    path = FOLDER / "expected.json"
+    expected = json.loads(path.read_text()) if path.exists() else {}
+    for name in sorted(uses.keys() - expected.keys()):
+        model, *used = (rl.load(FOLDER / f"{file}.npz") for file in uses[name])
+        heard = (model.using(*used) if used else model).recognize(
+            rl.Utterance.from_file(FOLDER / "speech.flac")
+        )
+        expected[name] = {"files": uses[name], "words": heard.text, "score": round(heard.score, 1)}
+    path.write_text("{\n" + ",\n".join(f' "{k}": {json.dumps(v)}' for k, v in expected.items()) + "\n}\n")
+
+
+if __name__ == "__main__":
+    main()
