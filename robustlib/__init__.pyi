@@ -2,6 +2,7 @@ from .compensation.bsdcn import BSDCN as BSDCN
 from .compensation.bwca import BWCA as BWCA
 from .compensation.cdcn import CDCN as CDCN
 from .compensation.classifier import EnvironmentClassifier as EnvironmentClassifier
+from .compensation.committee import Committee as Committee
 from .compensation.dcca import DCCA as DCCA
 from .compensation.fcdcn import FCDCN as FCDCN
 from .compensation.heq_fc import HEQFC as HEQFC
