@@ -93,8 +93,8 @@ class HEQMA(Storable):
     """Move every Gaussian to where its rank lies in the utterance, and narrow it as the noise requires.
 
     It needs nothing but the utterance, and works with either kind of model. Like `HEQFC` it assumes that
-    the utterance is a fair sample of speech, so it harms short clean utterances, and those with much more
-    or less silence than the training speech had. The variances need a pause before the first word.
+    the utterance is a fair sample of speech, so it gains little on single words, and that the noise is
+    steady. The variances need a pause before the first word.
 
     Attributes
     ----------

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Mapping
 
 import numpy as np
@@ -9,12 +10,11 @@ from matplotlib.axes import Axes
 from matplotlib.collections import EllipseCollection
 
 from robustlib.compensation.histograms import ReferenceHistogram, order_statistics, rank_shares
-from robustlib.corpus.collection import Corpus
 from robustlib.corpus.utterance import Utterance
 from robustlib.display import style
 from robustlib.display.plots import error_bars, panels, sweep
 from robustlib.experiments.aurora import SNRS
-from robustlib.experiments.heq import BOTH, LENGTHS, MEANS, length_groups
+from robustlib.experiments.heq import BOTH, MEANS
 from robustlib.experiments.results import Results
 from robustlib.recognizer.pipeline import Pipeline
 from robustlib.recognizer.recognizer import Recognizer
@@ -53,7 +53,7 @@ def two_directions(reference: ReferenceHistogram, features: np.ndarray) -> Axes:
     ordered = np.sort(features[:, :1], axis=0)
     ax.plot(reference.edges[:, 0], reference.shares[:, 0], color=_CLEAN, label="$F_x$: all the clean speech")
     ax.plot(ordered, rank_shares(ordered), color=_NOISY, label="$F_y$: one noisy utterance")
-    for share, name, text in ((0.55, "HEQ-FC", "moves a frame"), (0.2, "HEQ-MA", "moves a mean")):
+    for share, name, text in ((0.55, "HEQ-FC", "\nmoves a frame"), (0.2, "HEQ-MA", "\nmoves a mean")):
         shares = np.full((1, features.shape[1]), share)
         x, y = reference.quantile(shares)[0, 0], order_statistics(features, shares)[0, 0]
         start, end = (y, x) if name == "HEQ-FC" else (x, y)
@@ -61,7 +61,7 @@ def two_directions(reference: ReferenceHistogram, features: np.ndarray) -> Axes:
         ax.plot([x, x, np.nan, y, y], [0, share, 0, 0, share], ":", color=color, linewidth=1.1)
         arrow = {"arrowstyle": "-|>", "color": color, "linewidth": 1.8, "shrinkA": 0, "shrinkB": 0}
         ax.annotate("", (end, share), (start, share), arrowprops=arrow)
-        ax.annotate(f"{name} {text}", (max(x, y), share), (10, -3), textcoords="offset points")
+        ax.annotate(name + text, (min(x, y), share), (-8, 3), textcoords="offset points", ha="right")
     low, high = reference.quantile(np.repeat([[0.001], [0.9999]], features.shape[1], axis=1))[:, 0]
     ax.set(xlim=(low, max(high, ordered.max())), ylim=(0, 1.02))
     ax.set(xlabel="$c_0$", ylabel="share of the frames below")
@@ -87,7 +87,7 @@ def frames_and_gaussians(
     low, high = trained.min(axis=0), trained.max(axis=0)
     xlim, ylim = np.transpose([low - 0.15 * (high - low), high + 0.15 * (high - low)])
     ax.set(xlim=xlim, ylim=ylim, xlabel="$c_0$ (level)", ylabel="$c_1$ (spectral tilt)", title=title)
-    ax.legend(loc="lower left")
+    ax.legend(loc="upper left", handletextpad=0.2, borderaxespad=0)
     return ax
 
 
@@ -140,15 +140,42 @@ def beside_the_paper(table_1: Results) -> Axes:
     )
 
 
-def gain_against_length(utterance_length: Results, speech: Corpus) -> Axes:
-    """The share of the baseline's errors that each system removes, against each group's mean duration."""
-    groups = length_groups(speech)
-    seconds = [round(groups[length].seconds / len(groups[length]), 1) for length in LENGTHS]
-
-    def errors(name: str) -> np.ndarray:
-        return np.array([utterance_length.value(name, length=length) for length in LENGTHS])
-
-    gains = {
-        name: 100 * (1 - errors(name) / errors("baseline")) for name in ("multi-condition", "HEQ-FC", BOTH)
+def errors_by_noise(table_1: Results) -> Axes:
+    """The errors of the baseline and of HEQ-MA in each noise of sets A and B, and the share removed."""
+    totals: dict[tuple[str, str], np.ndarray] = defaultdict(lambda: np.zeros(2))
+    for condition in table_1.experiment.conditions:
+        labels = condition.labels
+        if labels["system"] in ("baseline", BOTH) and labels["test"] != "C":
+            result = table_1.evaluation(**labels)
+            for each, *counts in zip(
+                condition.corpus, result.utterance_errors, result.utterance_words, strict=True
+            ):
+                totals[labels["system"], each.environment.split()[0]] += counts
+    rates = {key: 100 * errors / words for key, (errors, words) in totals.items()}
+    removed = {
+        noise: 100 * (1 - rates[BOTH, noise] / max(rates["baseline", noise], 1e-9)) for _, noise in rates
     }
-    return sweep(seconds, gains, xlabel="mean length of the utterances (s)", ylabel="errors removed (%)")
+    noises = sorted(removed, key=removed.__getitem__)
+    _, ax = panels(height=3.3)
+    for name, height in (("baseline", 0.75), (BOTH, 0.4)):
+        ax.barh(noises, [rates[name, noise] for noise in noises], height, color=style.color(name), label=name)
+    for row, noise in enumerate(noises):
+        end = max(rates["baseline", noise], rates[BOTH, noise])
+        ax.annotate(
+            f"{removed[noise]:.0f}% fewer", (end, row), (4, 0), textcoords="offset points", va="center"
+        )
+    ax.set(xlabel="word error rate from 0 to 20 dB (%)", xlim=(0, 1.2 * max(rates.values())))
+    ax.tick_params(axis="y", length=0)
+    ax.legend(loc="lower right")
+    return ax
+
+
+def gain_against_length(shorter_pieces: Results) -> Axes:
+    """Each system's errors against the mean duration of the pieces that the speech was cut into."""
+    corpora = {each.labels["test"]: each.corpus for each in shorter_pieces.experiment.conditions}
+    seconds = [round(corpus.seconds / len(corpus), 1) for corpus in corpora.values()]
+    rates, intervals = {}, {}
+    for name in ("baseline", "HEQ-FC", BOTH):
+        curve = shorter_pieces.to_frame("test", system=name)
+        rates[name], intervals[name] = curve["value"], (curve["low"], curve["high"])
+    return sweep(seconds, rates, intervals=intervals, xlabel="mean length of an utterance (s)")

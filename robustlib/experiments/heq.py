@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import itertools
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -17,7 +17,7 @@ from robustlib.evaluation.measurement import Measurement
 from robustlib.experiments import aurora
 from robustlib.experiments.aurora import AVERAGED, SNRS
 from robustlib.experiments.claims import Claim, beats, costs_at_most, reduces, reduction
-from robustlib.experiments.conditions import Condition, Labels
+from robustlib.experiments.conditions import Condition, Labels, grid
 from robustlib.experiments.experiment import SUH_2010, THIS_BOOK, Experiment
 from robustlib.experiments.runner import run
 from robustlib.experiments.shared import Setup
@@ -40,7 +40,6 @@ _TABLE_1 = {
     BOTH: (15.19, 14.00, 15.93, 14.86),
 }
 _OURS: dict[str, Any] = {"publication": THIS_BOOK, "source": "Chapter 9"}
-_FEW_SNRS = (15, 10, 5)
 
 
 def systems(setup: Setup) -> dict[str, Any]:
@@ -74,6 +73,10 @@ def _trained(setup: Setup) -> tuple[Recognizer, Recognizer]:
 @functools.lru_cache(maxsize=2)
 def _sets(setup: Setup) -> dict[tuple[str, int], Corpus]:
     return {(name, snr): aurora.noisy_set(setup.speech, name, snr) for snr in SNRS for name in aurora.NOISES}
+
+
+def _all_sets(setup: Setup, snr: int) -> Corpus:
+    return sum((_sets(setup)[name, snr] for name in aurora.NOISES), Corpus([]))
 
 
 def on_the_sets(setup: Setup, tried: Mapping[str, Any], snrs: Iterable[int | str]) -> list[Condition]:
@@ -166,7 +169,7 @@ def figures_3_and_4(setup: Setup) -> Experiment:
         "Gaussians": ModelVariance(_with_heq_ma(setup).recognizer),
     }
     corpora: dict[int | str, Corpus] = {"clean": setup.speech}
-    corpora |= {snr: sum((_sets(setup)[name, snr] for name in aurora.NOISES), Corpus([])) for snr in SNRS}
+    corpora |= {snr: _all_sets(setup, snr) for snr in SNRS}
 
     def falls(system: str, statement: str, source: str) -> Claim:
         sides = [{"system": system, "snr": snr} for snr in corpora]
@@ -185,7 +188,7 @@ def figures_3_and_4(setup: Setup) -> Experiment:
         ],
         columns="snr",
         claims=[
-            falls("features", "The features' variance falls with every 5 dB of noise", "Figure 3"),
+            falls("features", "The features' variance falls at each step down in SNR", "Figure 3"),
             Claim(
                 "Noise at 20 dB takes away about half (40 to 60%) of the features' variance",
                 [{"system": "features", "snr": snr} for snr in (20, "clean")],
@@ -196,7 +199,7 @@ def figures_3_and_4(setup: Setup) -> Experiment:
                 paper=50.0,
                 source="Figure 3",
             ),
-            falls("Gaussians", "HEQ-MA narrows the Gaussians with every 5 dB of noise", "Figure 4"),
+            falls("Gaussians", "HEQ-MA narrows the Gaussians at each step down in SNR", "Figure 4"),
         ],
     )
 
@@ -263,18 +266,49 @@ def utterance_length(setup: Setup) -> Experiment:
         conditions=conditions,
         columns="length",
         claims=[
-            Claim(
-                f"{name} removes a larger share of the errors in long utterances than in short ones",
-                [{"system": s, "length": length} for length in ("long", "short") for s in (name, "baseline")],
-                lambda long, long_base, short, short_base: (
-                    reduction(long, long_base) - reduction(short, short_base)
-                ),
-                low=0,
-                strict=True,
-                unit="% more of them",
-            )
+            _gains_more(name, "length", "long", "short", "in long utterances than in short ones")
             for name in ("HEQ-FC", BOTH)
         ],
+    )
+
+
+def in_pieces(corpus: Corpus, times: Mapping[str, Sequence[tuple[float, float]]], n_words: int) -> Corpus:
+    """Every utterance cut into pieces of at most `n_words` words, given the words' times by utterance id."""
+    pieces = []
+    for whole in corpus:
+        spans, firsts = times[whole.id], range(0, len(whole.words), n_words)
+        middles = [(spans[first - 1][1] + spans[first][0]) / 2 - whole.start for first in firsts[1:]]
+        cuts = [0, *(round(middle * whole.rate) for middle in middles), whole.source.n_samples]
+        for first, ends in zip(firsts, itertools.pairwise(cuts), strict=False):
+            pieces.append(replace(whole.excerpt(*ends), words=whole.words[first : first + n_words]))
+    return Corpus(pieces, synthetic=corpus.synthetic)
+
+
+def shorter_pieces(setup: Setup) -> Experiment:
+    """The same words in the same noise, cut into shorter utterances where the clean speech has its joins."""
+    tried = {"baseline": _baseline(setup), "HEQ-FC": _trained(setup)[1], BOTH: _with_heq_ma(setup)}
+    times = {each.id: _baseline(setup).align(each).times for each in setup.speech}
+    whole = _all_sets(setup, 10)
+    corpora = {"1 word": in_pieces(whole, times, 1), "3 words": in_pieces(whole, times, 3), "whole": whole}
+    return Experiment(
+        **_OURS,
+        title="Errors at 10 dB when the utterances are cut into pieces",
+        conditions=grid(tried, corpora),
+        claims=[
+            _gains_more(name, "test", "whole", "1 word", "in whole utterances than in their single words")
+            for name in ("HEQ-FC", BOTH)
+        ],
+    )
+
+
+def _gains_more(name: str, label: str, longer: str, shorter: str, wording: str) -> Claim:
+    return Claim(
+        f"{name} removes a larger share of the errors {wording}",
+        [{"system": system, label: value} for value in (longer, shorter) for system in (name, "baseline")],
+        lambda long, long_base, short, short_base: reduction(long, long_base) - reduction(short, short_base),
+        low=0,
+        strict=True,
+        unit="% more of them",
     )
 
 
@@ -288,8 +322,8 @@ def sliding_window(setup: Setup) -> Experiment:
     return Experiment(
         publication=SUH_2010,
         source="Section 5.3",
-        title="HEQ-FC in a sliding window, from 5 to 15 dB",
-        conditions=on_the_sets(setup, tried, _FEW_SNRS),
+        title="HEQ-FC in a sliding window, at 10 dB",
+        conditions=on_the_sets(setup, tried, [10]),
         columns=None,
         claims=[
             costs_at_most(
@@ -302,4 +336,12 @@ def sliding_window(setup: Setup) -> Experiment:
     )
 
 
-EXPERIMENTS = (table_1, figure_1, figures_3_and_4, features_or_model, utterance_length, sliding_window)
+EXPERIMENTS = (
+    table_1,
+    figure_1,
+    figures_3_and_4,
+    features_or_model,
+    utterance_length,
+    shorter_pieces,
+    sliding_window,
+)

@@ -49,6 +49,15 @@ def test_the_length_groups_share_out_all_the_speech_in_order(small):
     assert seconds == sorted(each.seconds for each in small.test)
 
 
+@pytest.mark.parametrize("n_words", [1, 3])
+def test_pieces_keep_every_sample_and_every_word(small, small_continuous, n_words):
+    whole = max(small.test, key=lambda each: len(each.words))
+    pieces = heq.in_pieces(rl.Corpus([whole]), {whole.id: small_continuous.align(whole).times}, n_words)
+    np.testing.assert_array_equal(np.concatenate([each.samples for each in pieces]), whole.samples)
+    assert sum((each.words for each in pieces), ()) == whole.words
+    assert max(len(each.words) for each in pieces) == n_words
+
+
 @pytest.mark.parametrize(
     ("checker", "slip", "hint"),
     [
