@@ -21,6 +21,8 @@ from robustlib.storage import Storable
 if TYPE_CHECKING:
     from robustlib.recognizer.recognizer import Recognizer
 
+_BLOCK = 256  # Gaussians moved at a time, so that their Jacobians stay in the processor's cache
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class VTS(Storable):
@@ -53,7 +55,7 @@ class VTS(Storable):
     True
     """
 
-    n_codewords: int = 128
+    n_codewords: int = 64
     n_iterations: int = 6
     exponent: float = 0.5
     adapt_variances: bool = True
@@ -96,15 +98,21 @@ class VTS(Storable):
     def adapt(self, model: Any, features: np.ndarray, context: Context) -> ContinuousModel:
         """The model for one utterance, whose `features` have shape (frames, dimensions)."""
         environment = self.estimate(features, context.recognizer).environment
-        means, variances, _ = degrade_gaussians(
-            *_in_parts(model), environment, context.recognizer.front_end, exponent=self.exponent
+        front_end = context.recognizer.front_end
+        blocks = [
+            degrade_gaussians(*block, environment, front_end, exponent=self.exponent)[:2]
+            for block in _in_blocks(model)
+        ]
+        means, variances = (
+            np.concatenate(each).reshape(model.means.shape) for each in zip(*blocks, strict=True)
         )
-        variances = variances.reshape(model.means.shape) if self.adapt_variances else model.variances
-        return replace(model, means=means.reshape(model.means.shape), variances=variances)
+        return replace(model, means=means, variances=variances if self.adapt_variances else model.variances)
 
 
 @functools.lru_cache(maxsize=4)
-def _in_parts(model: ContinuousModel) -> tuple[np.ndarray, np.ndarray]:
+def _in_blocks(model: ContinuousModel) -> list[tuple[np.ndarray, np.ndarray]]:
     """Means and variances of shape (gaussians, 3, n_cepstra), in the precision of the scores."""
-    shape = (len(model.means), 3, -1)
-    return model.means.reshape(shape).astype(np.float32), model.variances.reshape(shape).astype(np.float32)
+    means, variances = (
+        each.reshape(len(each), 3, -1).astype(np.float32) for each in (model.means, model.variances)
+    )
+    return [(means[k : k + _BLOCK], variances[k : k + _BLOCK]) for k in range(0, len(means), _BLOCK)]
