@@ -59,8 +59,20 @@ def new_microphone(setup: Setup) -> Experiment:
                 low=2,
                 unit="times",
             ),
-            beats(clean, noisy, statement="Additive noise alone adds errors", source="Section 2.1.1"),
-            beats(clean, filtered, statement="A linear filter alone adds errors", source="Section 2.1.2"),
+            beats(
+                clean,
+                noisy,
+                statement="Additive noise alone adds errors",
+                source="Section 2.1.1",
+                unit="points more",
+            ),
+            beats(
+                clean,
+                filtered,
+                statement="A linear filter alone adds errors",
+                source="Section 2.1.2",
+                unit="points more",
+            ),
         ],
     )
 
