@@ -25,7 +25,7 @@ def frame_and_spectrum(
     """One frame as it was cut out, after pre-emphasis and the window, and as a power spectrum."""
     axes = panels(1, 3, height=2.4, width_ratios=[2, 2, 3])[1]
     milliseconds = 1000 * np.arange(len(frame)) / front_end.rate
-    for ax, samples, title in zip(axes, [frame, tapered], ["the frame", "tapered"], strict=False):
+    for ax, samples, title in zip(axes, [frame, tapered], ["the frame", "emphasised, tapered"], strict=False):
         ax.plot(milliseconds, samples, linewidth=0.8)
         ax.set(title=title, xlabel="time (ms)")
     axes[0].set_ylabel("amplitude")
