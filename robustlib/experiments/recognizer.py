@@ -54,11 +54,18 @@ def table_1_1(setup: Setup) -> Experiment:
                 matched,
                 {"system": MATCHED, **clean},
                 statement="Models trained on a poor microphone do worse when given a better one",
+                unit="points worse",
             ),
             beats(
                 MULTI, CLEAN, where=desktop, statement="On a new microphone, multi-style beats clean models"
             ),
-            beats(CLEAN, MULTI, where=clean, statement="Multi-style training costs accuracy on clean speech"),
+            beats(
+                CLEAN,
+                MULTI,
+                where=clean,
+                statement="Multi-style training costs accuracy on clean speech",
+                unit="points worse",
+            ),
             beats(MATCHED, MULTI, where=desktop, statement="Matched training beats multi-style training"),
         ],
     )
