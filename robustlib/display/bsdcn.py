@@ -138,10 +138,13 @@ def beside_the_thesis(table_4_2: Results) -> Axes:
 def error_against_seconds(figure_4_6: Results) -> Axes:
     """BSDCN's error against the amount of speech that it was fitted to."""
     curve = figure_4_6.to_frame("seconds").query("seconds > 0")
-    return sweep(
+    ax = sweep(
         curve["seconds"].tolist(),
         {"no processing": figure_4_6.value("no processing"), "BSDCN": curve["value"]},
         intervals={"BSDCN": (curve["low"], curve["high"])},
         xlabel="speech from the new environment (s)",
         log=True,
     )
+    ax.set_ylim(top=1.1 * ax.get_ylim()[1])
+    ax.legend(loc="lower left")
+    return ax
