@@ -118,7 +118,7 @@ def two_phones(versions: Mapping[str, np.ndarray], labels: np.ndarray, pair: Seq
     first = next(iter(versions.values()))
     start, end = (first[labels == phone].mean(axis=0) for phone in pair)
     direction = (end - start) / np.linalg.norm(end - start)
-    edges = np.linspace(-1, 1, 45) * 1.5 * np.linalg.norm(end - start)
+    edges = np.linspace(-1, 1, 45) * 2.5 * np.linalg.norm(end - start)
     _, axes = panels(1, len(versions), height=2.4, sharey=True)
     for ax, (title, frames) in zip(axes, versions.items(), strict=True):
         for phone, color, hatch in zip(pair, _COLORS, ("", "////"), strict=False):
