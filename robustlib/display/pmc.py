@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import scipy.fft
 from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator
 
 from robustlib.corpus.collection import Corpus
 from robustlib.corpus.utterance import Utterance
@@ -135,6 +136,7 @@ def kl_by_feature(curves: Mapping[str, np.ndarray]) -> np.ndarray:
         ax.set(xlabel="cepstral coefficient", xticks=range(0, 13, 3), title=PARTS[part].capitalize())
         ax.grid(axis="y")
     axes[0].set_ylabel("average KL number (nats)")
+    axes[0].yaxis.set_major_locator(LogLocator(subs=(1, 3)))
     axes[0].yaxis.set_major_formatter("{x:g}")
     axes[0].figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
     return axes
