@@ -11,18 +11,15 @@ from robustlib.display.exercises import checker, expect
 def backed_off(function: Callable[[np.ndarray, np.ndarray, int, float], np.ndarray]) -> None:
     """Check a function that estimates each phone's correction with a prior."""
     differences, phones = np.array([[1.0, 0], [3, 6], [8, 3]]), np.array([0, 0, 1])
+    to_zero = np.array([[1, 1.5], [8 / 3, 1], [0, 0]])
     with np.errstate(all="ignore"):
         answer = function(differences, phones, 3, 2)
     expect(
         answer,
-        [[3, 3], [16 / 3, 3], [4, 3]],
+        [[3.0, 3], [16 / 3, 3], [4.0, 3]],
         "Add tau copies of the mean of all the differences to each phone's own, and average.",
         mistakes={
-            "That backs off to zero. Back off to the mean of all the differences.": [
-                [1, 1.5],
-                [8 / 3, 1],
-                [0, 0],
-            ],
+            "That backs off to zero. Back off to the mean of all the differences.": to_zero,
             "A phone with frames of its own is pulled towards the mean too.": [[2, 3], [8, 3], [4, 3]],
         },
     )
