@@ -90,7 +90,7 @@ def by_needs(table: pd.DataFrame) -> Axes:
 
 def against_cost(table: pd.DataFrame) -> np.ndarray:
     """Error against the time to decode, for the systems that need nothing and for the others."""
-    _, axes = panels(1, 2, height=4.0, sharex=True, sharey=True)
+    _, axes = panels(1, 2, height=3.8, sharex=True, sharey=True)
     blind = table.needs == "nothing"
     top = 1.08 * table.error.max()
     for ax, part, title in zip(
@@ -98,15 +98,21 @@ def against_cost(table: pd.DataFrame) -> np.ndarray:
     ):
         height, column = -np.inf, 1.35 * table.cost.max()
         for _, each in part.sort_values("error").iterrows():
-            height = max(each.error, height + 0.045 * top)  # the names stand in a column, clear of each other
-            ax.plot([each.cost, column], [each.error, height], color=style.FAINT, linewidth=0.8)
+            height = max(each.error, height + 0.034 * top)  # the names stand in a column, clear of each other
+            ax.plot(
+                [each.cost, column],
+                [each.error, height],
+                color=style.color(each.system),
+                linewidth=0.5,
+                alpha=0.6,
+            )
             ax.text(column, height, f" {each.system}", va="center", fontsize=8.5)
             _mark(ax, each.cost, each.error, each)
-        ax.set(xscale="log", title=title, xlabel="decoding time (plain = 1)", xlim=(0.7, 3.2 * column))
+        ax.set(xscale="log", title=title, xlabel="decoding time (plain = 1)", xlim=(0.7, 4 * column))
         ticks = [tick for tick in (1, 2, 4, 8, 16, 32) if tick < column]
         ax.set_xticks(ticks, map(str, ticks))
         ax.minorticks_off()
-    axes[0].set(ylim=(0, top), ylabel=_ERROR_LABEL)
+    axes[0].set(ylim=(0.7 * table.error.min(), top), ylabel=_ERROR_LABEL)
     _legend(axes[0])
     return axes
 
