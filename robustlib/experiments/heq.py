@@ -286,7 +286,11 @@ def in_pieces(corpus: Corpus, times: Mapping[str, Sequence[tuple[float, float]]]
 
 def shorter_pieces(setup: Setup) -> Experiment:
     """The same words in the same noise, cut into shorter utterances where the clean speech has its joins."""
-    tried = {"baseline": _baseline(setup), "HEQ-FC": _trained(setup)[1], BOTH: _with_heq_ma(setup)}
+    tried: dict[str, Any] = {
+        "baseline": _baseline(setup),
+        "HEQ-FC": _trained(setup)[1],
+        BOTH: _with_heq_ma(setup),
+    }
     times = {each.id: _baseline(setup).align(each).times for each in setup.speech}
     whole = _all_sets(setup, 10)
     corpora = {"1 word": in_pieces(whole, times, 1), "3 words": in_pieces(whole, times, 3), "whole": whole}
