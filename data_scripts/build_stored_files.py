@@ -77,6 +77,7 @@ def methods(stereo: rl.StereoCorpus, noise: rl.Utterance) -> dict[str, tuple[str
         "pmc": ("plain", rl.PMC(), noise),
         "cdcn": ("continuous", rl.CDCN(n_codewords=8), stereo.clean),
         "vts": ("plain", rl.VTS(), None),
+        "committee": ("continuous", rl.Committee(), None),
     }
 
 

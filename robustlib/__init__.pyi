@@ -42,4 +42,5 @@ from .recognizer.shipped import shipped_recognizer as shipped_recognizer
 from .recognizer.training import train as train
 from .storage import load as load
 
+__all__: list[str]
 __version__: str

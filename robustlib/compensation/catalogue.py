@@ -76,6 +76,7 @@ METHODS = {
     "pmc": Entry("pmc.PMC", "noise"),
     "cdcn": Entry("cdcn.CDCN", "clean", ready=True),
     "vts": Entry("vts.VTS", "nothing", ready=True),
+    "committee": Entry("committee.Committee", "nothing", ready=True),
 }
 
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from robustlib.compensation.priors import senone_priors
 from robustlib.frontend.cepstra import FrontEnd
 from robustlib.recognizer.codebook import cell_sums, lbg, quantize
 from robustlib.recognizer.continuous import ContinuousModel
@@ -16,7 +17,6 @@ if TYPE_CHECKING:
     from robustlib.recognizer.recognizer import Recognizer
 
 _POINTS = 8000
-_USUAL_PAUSES = 1 / 3  # of the frames
 
 
 class Mixture(NamedTuple):
@@ -68,12 +68,7 @@ def clean_mixture(recognizer: Recognizer, size: int) -> Mixture:
 
     A continuous model with the "vector" layout gives three parts. Any other gives the statics alone.
     """
-    frames = recognizer.senone_frames
-    if frames is None:  # a model that was put together by hand
-        pause = recognizer.word_models.base_phones == 0
-        frames = np.where(pause, _USUAL_PAUSES / pause.sum(), (1 - _USUAL_PAUSES) / (~pause).sum())
-    shares = np.asarray(frames / frames.sum(), dtype=np.float64)
-    return _clean_mixture(recognizer.model, recognizer.front_end, shares.tobytes(), size)
+    return _clean_mixture(recognizer.model, recognizer.front_end, senone_priors(recognizer).tobytes(), size)
 
 
 @functools.lru_cache(maxsize=8)

@@ -11,9 +11,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from robustlib.compensation.histograms import ReferenceHistogram, check_bins, order_statistics
+from robustlib.compensation.priors import senone_priors
 from robustlib.corpus.collection import Corpus
 from robustlib.errors import RobustlibError
-from robustlib.frontend.cepstra import DB_PER_NEPER, FrontEnd
+from robustlib.frontend.cepstra import DB_PER_NAT, FrontEnd
 from robustlib.recognizer.continuous import ContinuousModel
 from robustlib.recognizer.methods import AcousticModel, Context
 from robustlib.storage import Storable
@@ -22,7 +23,6 @@ if TYPE_CHECKING:
     from robustlib.recognizer.recognizer import Recognizer
 
 _LEAST_SCALE = 0.01  # a constant feature would otherwise leave its Gaussians no width
-_USUAL_PAUSES = 1 / 3  # of the frames
 
 
 def leading_snr(cepstra: np.ndarray, front_end: FrontEnd, *, silence: float = 0.1) -> float:
@@ -35,7 +35,7 @@ def leading_snr(cepstra: np.ndarray, front_end: FrontEnd, *, silence: float = 0.
     emphasis = np.abs(1 - front_end.preemphasis * delay) ** 2
     energy = np.exp(cepstra @ front_end.inverse_dct.T) @ (1 / emphasis)
     noise = energy[: max(round(silence / front_end.step), 1)]
-    return float(DB_PER_NEPER * np.log(energy.mean() / noise.mean()))
+    return float(DB_PER_NAT * np.log(energy.mean() / noise.mean()))
 
 
 def variance_scale(features: np.ndarray, clean_variances: np.ndarray, beta: float) -> np.ndarray:
@@ -60,15 +60,7 @@ def model_reference(recognizer: Recognizer, *, n_bins: int = 64) -> ReferenceHis
     They were fitted to that speech, so their mixture describes it once each senone is weighted by its
     number of frames.
     """
-    return _model_reference(recognizer.model, _senone_shares(recognizer).tobytes(), n_bins)
-
-
-def _senone_shares(recognizer: Recognizer) -> np.ndarray:
-    frames = recognizer.senone_frames
-    if frames is None:  # a model that was put together by hand
-        pause = recognizer.word_models.base_phones == 0
-        frames = np.where(pause, _USUAL_PAUSES / pause.sum(), (1 - _USUAL_PAUSES) / (~pause).sum())
-    return np.asarray(frames / frames.sum(), dtype=np.float64)
+    return _model_reference(recognizer.model, senone_priors(recognizer).tobytes(), n_bins)
 
 
 @functools.lru_cache(maxsize=8)

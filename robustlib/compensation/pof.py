@@ -151,7 +151,7 @@ class POF(Storable):
 
     def compensate(self, cepstra: np.ndarray, context: Context | None = None) -> np.ndarray:
         """Map one utterance's static cepstra, shape (frames, n_cepstra)."""
-        return self.map_frames(cepstra, self.condition(cepstra, context and context.utterance))
+        return self.map_frames(cepstra, self.condition(cepstra, context.utterance if context else None))
 
     def map_frames(self, noisy: np.ndarray, z: np.ndarray) -> np.ndarray:
         """Eq. 7 for one utterance, given its conditioning features."""
@@ -178,7 +178,7 @@ class POF(Storable):
         batches = np.cumsum([len(x) for x in clean]) // _BATCH_FRAMES
         auto, cross = np.zeros(()), np.zeros(())
         for batch in np.unique(batches):
-            members = np.flatnonzero(batches == batch)
+            members = np.flatnonzero(batches == batch).tolist()
             taps = np.concatenate([self._taps(noisy[u]) for u in members])
             gamma = regions.posteriors(np.concatenate([z[u] for u in members]))
             more = correlations(taps, np.concatenate([clean[u] for u in members]), gamma)

@@ -18,7 +18,7 @@ _FEWEST_FRAMES, _FRAMES_PER_CODEWORD = 10_000, 100  # LBG needs no more than thi
 def above_noise(frames: np.ndarray, level: np.ndarray) -> np.ndarray:
     """One utterance's frames less the mean of its quietest tenth, which is taken to be noise alone.
 
-    Of log mel power this is the spectral SNR, in nepers. Of cepstra it is the cepstral SNR, since the
+    Of log mel power this is the spectral SNR, in nats. Of cepstra it is the cepstral SNR, since the
     cosine transform is linear (Neumeyer and Weintraub 1994, section 3.4).
 
     Parameters

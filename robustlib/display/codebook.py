@@ -14,7 +14,7 @@ from robustlib.display.plots import panels
 from robustlib.recognizer.semicontinuous import SemiContinuousModel
 
 _COLORS = (style.BLUE, style.ORANGE, style.GREEN, style.RED, style.PURPLE)
-_PLANE = {"xlabel": "$c_1$ (nepers)", "ylabel": "$c_2$ (nepers)"}
+_PLANE = {"xlabel": "$c_1$ (nats)", "ylabel": "$c_2$ (nats)"}
 
 
 def _ellipse(ax: Axes, mean: np.ndarray, variance: np.ndarray, color: str, dashes: str = "-") -> None:

@@ -38,7 +38,7 @@ def tangents(means: Sequence[float], deviation: float) -> np.ndarray:
         right.fill_betweenx(above, exact / top, color=color, alpha=0.4, linewidth=0)
         right.plot(np.where(linear > 0.01 * top, linear / top, np.nan), y, "--", color=color, linewidth=1.3)
     left.set(xlim=(-7, 9), ylim=(-1, 9), title="the curve and three tangents")
-    left.set(xlabel="filtered speech less noise, x + q − n (nepers)", ylabel="y − n (nepers)")
+    left.set(xlabel="filtered speech less noise, x + q − n (nats)", ylabel="y − n (nats)")
     right.set(xlim=(0, 1.05), xlabel="density of y (scaled to its peak)", title="exact, and from the tangent")
     return np.array([left, right])
 

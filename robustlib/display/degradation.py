@@ -15,7 +15,7 @@ from robustlib.environments.catalogue import RECIPES, TEST_ENVIRONMENTS, UNSEEN
 from robustlib.environments.channels import load_channel
 from robustlib.environments.noises import load_noise
 from robustlib.experiments.results import Results
-from robustlib.frontend.cepstra import DB_PER_NEPER, FrontEnd
+from robustlib.frontend.cepstra import DB_PER_NAT, FrontEnd
 from robustlib.frontend.degradation_model import channel_log_mel, degrade_log_mel, noise_log_mel
 
 _DASHES = ("-", "--", "-.", ":")
@@ -66,11 +66,11 @@ def three_frames(x: np.ndarray, n: np.ndarray, q: np.ndarray, front_end: FrontEn
 
 
 def _model_curves(ax: Axes, x: np.ndarray, n: np.ndarray, q: np.ndarray) -> None:
-    degraded = DB_PER_NEPER * degrade_log_mel(x, n, q)
+    degraded = DB_PER_NAT * degrade_log_mel(x, n, q)
     ax.plot(degraded, color=style.color("degraded"), linewidth=4.5, alpha=0.45, label="degraded")
-    ax.plot(DB_PER_NEPER * x, color=style.color("clean"), linewidth=1.1, label="clean")
-    ax.plot(DB_PER_NEPER * (x + q), "--", color=style.WINE, linewidth=1.2, label="filtered")
-    ax.plot(DB_PER_NEPER * n, ":", color=style.INK, linewidth=1.3, label="noise")
+    ax.plot(DB_PER_NAT * x, color=style.color("clean"), linewidth=1.1, label="clean")
+    ax.plot(DB_PER_NAT * (x + q), "--", color=style.WINE, linewidth=1.2, label="filtered")
+    ax.plot(DB_PER_NAT * n, ":", color=style.INK, linewidth=1.3, label="noise")
 
 
 def band_scatter(
@@ -82,11 +82,11 @@ def band_scatter(
         b = np.abs(front_end.band_centers - frequency).argmin()
         line = np.linspace(x[:, b].min(), x[:, b].max())
         dots = {"s": 3, "alpha": 0.2, "linewidths": 0, "color": style.color("degraded")}
-        ax.scatter(DB_PER_NEPER * x[:, b], DB_PER_NEPER * y[:, b], **dots)
+        ax.scatter(DB_PER_NAT * x[:, b], DB_PER_NAT * y[:, b], **dots)
         curves = {"model": degrade_log_mel(line, n[b], q[b]), "filter alone": line + q[b]}
         for (label, curve), dashes in zip(curves.items(), _DASHES, strict=False):
-            ax.plot(DB_PER_NEPER * line, DB_PER_NEPER * curve, dashes, color=style.INK, lw=1.2, label=label)
-        ax.axhline(DB_PER_NEPER * n[b], linestyle=":", color=style.INK, linewidth=1.2, label="noise alone")
+            ax.plot(DB_PER_NAT * line, DB_PER_NAT * curve, dashes, color=style.INK, lw=1.2, label=label)
+        ax.axhline(DB_PER_NAT * n[b], linestyle=":", color=style.INK, linewidth=1.2, label="noise alone")
         ax.set(title=f"the band at {front_end.band_centers[b] / 1000:.1f} kHz", xlabel="clean level (dB)")
     axes[0].set_ylabel("degraded level (dB)")
     axes[0].legend(loc="upper left")
@@ -96,7 +96,7 @@ def band_scatter(
 def explorer_view(y: np.ndarray, x: np.ndarray, n: np.ndarray, q: np.ndarray, front_end: FrontEnd) -> Axes:
     """The spectrogram of degraded cepstra `y`, beside the model for the louder half of the frames of `x`."""
     left, right = panels(1, 2, height=2.8, width_ratios=[3, 2])[1]
-    top = DB_PER_NEPER * x.max()
+    top = DB_PER_NAT * x.max()
     spectrogram(y, front_end, ax=left, title="recorded", limits=(top - 65, top), colorbar=False)
     _model_curves(right, x[x.mean(axis=1) > np.median(x.mean(axis=1))].mean(axis=0), n, q)
     band_axis(right, front_end).set(ylim=(top - 85, top), ylabel="level (dB)", title="a typical loud frame")
@@ -118,7 +118,7 @@ def ingredients(channels: Sequence[str], noises: Sequence[str], front_end: Front
 
 def _curves(ax: Axes, spectra: Mapping[str, np.ndarray], front_end: FrontEnd) -> Axes:
     for (name, spectrum), dashes in zip(spectra.items(), _DASHES, strict=False):
-        ax.plot(DB_PER_NEPER * spectrum, dashes, label=name)
+        ax.plot(DB_PER_NAT * spectrum, dashes, label=name)
     ax.legend(loc="lower left", bbox_to_anchor=(0.08, 0))
     return band_axis(ax, front_end)
 

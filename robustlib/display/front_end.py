@@ -14,7 +14,7 @@ from robustlib.display.degradation import band_axis
 from robustlib.display.plots import error_bars, panels
 from robustlib.experiments.conditions import as_labels
 from robustlib.experiments.results import Results
-from robustlib.frontend.cepstra import DB_PER_NEPER, FrontEnd
+from robustlib.frontend.cepstra import DB_PER_NAT, FrontEnd
 
 Pair = tuple[np.ndarray, np.ndarray]  # clean, degraded
 
@@ -62,10 +62,10 @@ def cosines(log_mel: np.ndarray, front_end: FrontEnd) -> np.ndarray:
         axes[0].plot(1.8 * rows[d] - d, color=style.BLUE)
     axes[0].set_yticks(-np.arange(5), [f"$c_{d}$" for d in range(5)])
     band_axis(axes[0], front_end).set_title("what each cepstrum measures")
-    axes[1].plot(DB_PER_NEPER * log_mel, "o", color=style.GREY, markersize=3, label="mel bands")
+    axes[1].plot(DB_PER_NAT * log_mel, "o", color=style.GREY, markersize=3, label="mel bands")
     for kept, dashes in [(2, ":"), (5, "--"), (len(rows), "-")]:
         smooth = rows[:kept].T @ rows[:kept] @ log_mel
-        axes[1].plot(DB_PER_NEPER * smooth, dashes, label=f"{kept} cepstra")
+        axes[1].plot(DB_PER_NAT * smooth, dashes, label=f"{kept} cepstra")
     band_axis(axes[1], front_end).set(title="the frame rebuilt", ylabel="level (dB)")
     axes[1].figure.legend(loc="outside lower right", ncols=4)
     return axes

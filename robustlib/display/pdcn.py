@@ -26,7 +26,7 @@ _GROUPS = {
     "Voiced fricatives": ("V", "Z"),
     "Voiced stops": ("B", "D", "G"),
 }
-_AXIS = "$c_{}$ (nepers)"
+_AXIS = "$c_{}$ (nats)"
 
 
 def phone_clouds(
@@ -126,7 +126,7 @@ def two_phones(versions: Mapping[str, np.ndarray], labels: np.ndarray, pair: Seq
             shares = np.full(len(places), 100 / len(places))
             look = {"color": color, "alpha": 0.55, "hatch": hatch, "histtype": "stepfilled"}
             ax.hist(places, edges, weights=shares, label=phone, **look)
-        ax.set(title=title, xlabel=f"{pair[0]} to {pair[1]} (nepers)", ylabel="share of the frames (%)")
+        ax.set(title=title, xlabel=f"{pair[0]} to {pair[1]} (nats)", ylabel="share of the frames (%)")
         ax.label_outer()
     axes[0].legend()
     return axes

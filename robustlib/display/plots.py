@@ -8,6 +8,7 @@ from typing import Any
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.patheffects import withStroke
 from numpy.typing import ArrayLike
 
 from robustlib.corpus.utterance import Utterance
@@ -161,7 +162,10 @@ def _bars(
         ax.barh(row, rate, 0.68, color=style.color(label), hatch=style.hatch(label), edgecolor="white", lw=0)
         if label in intervals:
             low, end = intervals[label]
-            ax.plot([low, end], [row, row], "|-", color=style.INK, linewidth=1, markersize=5)
+            halo = [withStroke(linewidth=2.2, foreground="white")]  # so that it shows on a dark bar
+            ax.plot(
+                [low, end], [row, row], "|-", color=style.INK, linewidth=1, markersize=5, path_effects=halo
+            )
         ax.annotate(f"{rate:.1f}", (end, row), (4, 0), textcoords="offset points", va="center")
         longest = max(longest, end)
     ax.set_yticks(range(len(labels)), labels)

@@ -16,7 +16,7 @@ from robustlib.display import style
 from robustlib.display.plots import error_bars, panels
 from robustlib.experiments.pmc import PARTS
 from robustlib.experiments.results import Results
-from robustlib.frontend.cepstra import DB_PER_NEPER, FrontEnd
+from robustlib.frontend.cepstra import DB_PER_NAT, FrontEnd
 from robustlib.frontend.differences import difference
 from robustlib.recognizer.recognizer import Recognizer
 
@@ -34,7 +34,7 @@ def gaussian_share(recognizer: Recognizer, clean: Corpus) -> np.ndarray:
 def expected_and_met(model: Any, share: np.ndarray, features: np.ndarray, front_end: FrontEnd) -> np.ndarray:
     """Histograms of c0 and its delta in `features`, under the densities that a model gives them."""
     _, axes = panels(1, 2, height=2.8)
-    to_decibels = DB_PER_NEPER / np.sqrt(front_end.n_bands)
+    to_decibels = DB_PER_NAT / np.sqrt(front_end.n_bands)
     middle = to_decibels * np.median(features[:, 0])
     views = (0, (middle - 40, middle + 20), _LEVEL), (front_end.n_cepstra, (-12, 12), _DELTA)
     for ax, (column, limits, label) in zip(axes, views, strict=True):
@@ -62,8 +62,8 @@ def one_band_in_time(clean: Utterance, noisy: Utterance, front_end: FrontEnd, *,
         (predicted, {"color": style.INK, "linewidth": 0.9, "linestyle": "--", "label": "powers added"}),
     ]
     for values, look in lines:
-        axes[0].plot(time, DB_PER_NEPER * values, **look)
-        axes[1].plot(time, DB_PER_NEPER * difference(values, front_end.delta_width), **look)
+        axes[0].plot(time, DB_PER_NAT * values, **look)
+        axes[1].plot(time, DB_PER_NAT * difference(values, front_end.delta_width), **look)
     axes[0].set(ylabel=_LEVEL, title=f"The band at {front_end.band_centers[band]:.0f} Hz")
     axes[1].set(xlim=(0, min(time[-1], 1.6)), xlabel="time (s)", ylabel="delta (dB)")
     axes[0].legend(loc="lower right", bbox_to_anchor=(1, 0.97), ncols=3)

@@ -137,7 +137,8 @@ def _claim(
     statement = wording.format(*map(_describe, sides))
     if options.get("where"):
         statement += f" ({_describe(options['where'])})"
-    return Claim(**{"statement": statement, "sides": sides, "statistic": statistic} | options)
+    defaults: dict[str, Any] = {"statement": statement, "sides": sides, "statistic": statistic}
+    return Claim(**defaults | options)
 
 
 def _describe(selection: Selection) -> str:

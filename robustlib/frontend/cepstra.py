@@ -17,7 +17,7 @@ from robustlib.frontend import differences, spectrum
 from robustlib.frontend.recent import RecentArrays
 from robustlib.storage import Storable
 
-DB_PER_NEPER = 10 / np.log(10)  # decibels in one unit of natural log power
+DB_PER_NAT = 10 / np.log(10)  # decibels in one unit of natural log power
 _NOISE_PERCENTILE = 10
 _recent = RecentArrays(max_bytes=128 * 2**20)
 
@@ -178,11 +178,11 @@ class FrontEnd(Storable):
 
     def to_decibels(self, cepstra: np.ndarray) -> np.ndarray:
         """The smoothed spectrum that cepstra describe, in dB: (..., n_cepstra) to (..., n_bands)."""
-        return DB_PER_NEPER * cepstra @ self.inverse_dct.T
+        return DB_PER_NAT * cepstra @ self.inverse_dct.T
 
     def frame_level(self, cepstra: np.ndarray) -> np.ndarray:
         """Each frame's level in dB, averaged over the bands: c0 with its scale undone. Shape (frames,)."""
-        return DB_PER_NEPER * cepstra[:, 0] / np.sqrt(self.n_bands)
+        return DB_PER_NAT * cepstra[:, 0] / np.sqrt(self.n_bands)
 
     def frame_snr(self, cepstra: np.ndarray) -> np.ndarray:
         """Each frame's level above the utterance's noise floor in dB, shape (frames,).

@@ -6,13 +6,13 @@ import scipy.fft
 from robustlib.audio.filters import response
 from robustlib.corpus.utterance import Utterance
 from robustlib.errors import RobustlibError
-from robustlib.frontend.cepstra import DB_PER_NEPER, FrontEnd
+from robustlib.frontend.cepstra import DB_PER_NAT, FrontEnd
 
 
 def channel_log_mel(impulse_response: np.ndarray, front_end: FrontEnd, *, rate: int = 16000) -> np.ndarray:
     """ln |H|^2 in each mel band, shape (n_bands,), for a filter sampled at `rate`."""
     hz = scipy.fft.rfftfreq(front_end.n_fft, 1 / front_end.rate)
-    gain = np.exp(response(impulse_response, hz, rate=rate) / DB_PER_NEPER)
+    gain = np.exp(response(impulse_response, hz, rate=rate) / DB_PER_NAT)
     return np.log(front_end.filterbank @ gain)
 
 

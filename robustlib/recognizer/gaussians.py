@@ -4,6 +4,8 @@ Densities are laid out (gaussians, frames), against the library's habit, so that
 time, where the processor can take many frames in one instruction.
 """
 
+from typing import Any
+
 import numpy as np
 
 from robustlib.compiled import vector_kernel
@@ -67,6 +69,37 @@ def largest(values: np.ndarray, n: int) -> tuple[np.ndarray, np.ndarray]:
                 sinking_row[t] ^= swap
                 top_values[rank, t], sinking_value[t] = max(held, sinking), min(held, sinking)
     return top_rows, top_values
+
+
+@vector_kernel
+def _duel(held: float, held_row: Any, new: float, new_row: Any) -> tuple[float, Any, float, Any]:
+    """The larger value and its row, then the smaller and its row."""
+    return (new, new_row, held, held_row) if new > held else (held, held_row, new, new_row)
+
+
+@vector_kernel
+def top_four(values: np.ndarray, rows: np.ndarray, found: np.ndarray) -> None:
+    """Fill `rows` and `found` (4, frames) with the four largest of `values` in each column.
+
+    This is `largest`, several times faster since the ranking stays in registers while four rows
+    sink through it. The number of rows must be a multiple of four.
+    """
+    width = values.shape[1]
+    low, none = np.full(width, np.float32(-1e38)), np.zeros(width, np.int32)
+    v1, v2, v3, v4 = low.copy(), low.copy(), low.copy(), low
+    k1, k2, k3, k4 = none.copy(), none.copy(), none.copy(), none
+    for first in range(0, len(values), 4):
+        for t in range(width):
+            a, b, c, d, i, j, k, m = v1[t], v2[t], v3[t], v4[t], k1[t], k2[t], k3[t], k4[t]
+            for step in range(4):
+                a, i, x, row = _duel(a, i, values[first + step, t], np.int32(first + step))
+                b, j, x, row = _duel(b, j, x, row)
+                c, k, x, row = _duel(c, k, x, row)
+                d, m, x, row = _duel(d, m, x, row)
+            v1[t], v2[t], v3[t], v4[t], k1[t], k2[t], k3[t], k4[t] = a, b, c, d, i, j, k, m
+    for t in range(rows.shape[1]):
+        rows[0, t], rows[1, t], rows[2, t], rows[3, t] = k1[t], k2[t], k3[t], k4[t]
+        found[0, t], found[1, t], found[2, t], found[3, t] = v1[t], v2[t], v3[t], v4[t]
 
 
 def log_sum_groups(values: np.ndarray, bounds: np.ndarray) -> np.ndarray:

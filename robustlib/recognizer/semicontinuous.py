@@ -101,7 +101,10 @@ class SemiContinuousModel(Storable):
         for first in range(0, len(x), gaussians.BLOCK):
             block = slice(first, first + gaussians.BLOCK)
             everything = gaussians.log_densities(x[block], self._coefficients[stream])
-            codewords.T[:, block], densities.T[:, block] = gaussians.largest(everything, self.n_top)
+            if self.n_top == 4 and len(everything) % 4 == 0:
+                gaussians.top_four(everything, codewords[block].T, densities[block].T)
+            else:
+                codewords.T[:, block], densities.T[:, block] = gaussians.largest(everything, self.n_top)
         return codewords, densities
 
     def score(
@@ -147,7 +150,7 @@ class SemiContinuousModel(Storable):
     def count_weights(self, counts: np.ndarray, streams: list[Responsibilities]) -> None:
         """Add one utterance to `counts`, which has the shape of `weights`."""
         for table, stream in zip(counts, streams, strict=True):
-            np.add.at(table.reshape(-1), stream.gaussians * self.n_senones + stream.senones, stream.weights)
+            _add_at(table, stream.gaussians, stream.senones, stream.weights)
 
     def with_weights(self, counts: np.ndarray, groups: np.ndarray, smoothing: float) -> SemiContinuousModel:
         """This model with weights estimated from `counts`.
@@ -185,6 +188,12 @@ def _multiply_by_mixtures(
                 for s in range(n_senones):
                     mixture[s] += weights[k[n], s] * d[n]
             product[t] *= mixture
+
+
+@vector_kernel
+def _add_at(table: np.ndarray, rows: np.ndarray, columns: np.ndarray, values: np.ndarray) -> None:
+    for i in range(len(values)):
+        table[rows[i], columns[i]] += values[i]
 
 
 @vector_kernel

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from robustlib.recognizer.baum_welch import Counts, Smoothing, count
+from robustlib.recognizer.baum_welch import Smoothing, count
 from robustlib.recognizer.continuous import ContinuousModel
 from robustlib.recognizer.feature_store import FeatureStore
 from robustlib.recognizer.graph import StateGraph, transcript_graph

@@ -24,9 +24,9 @@ seeds = st.integers(0, 10_000)
 
 
 def semicontinuous(rng, n_top=4):
-    weights = rng.dirichlet(np.ones(9), size=(2, 5)).transpose(0, 2, 1).astype(np.float32).copy()
+    weights = rng.dirichlet(np.ones(8), size=(2, 5)).transpose(0, 2, 1).astype(np.float32).copy()
     return SemiContinuousModel(
-        rng.normal(size=(9, 5)), rng.uniform(0.3, 2, (9, 5)), weights, (0, 2, 5), n_top
+        rng.normal(size=(8, 5)), rng.uniform(0.3, 2, (8, 5)), weights, (0, 2, 5), n_top
     )
 
 
@@ -45,7 +45,7 @@ def test_plain_gaussians_equal_scipys():
 
 
 @seeded
-@given(seeds, st.sampled_from([0, 1, 30, 300]), st.sampled_from([1, 4, 9]), st.sampled_from([1, 30]))
+@given(seeds, st.sampled_from([0, 1, 30, 300]), st.sampled_from([1, 4, 8]), st.sampled_from([1, 30]))
 def test_fast_scores_equal_plain_ones_even_far_from_the_model(seed, n_frames, n_top, scale):
     rng = np.random.default_rng(seed)
     x, some = scale * rng.normal(size=(n_frames, 5)), np.array([4, 1, 2])
@@ -68,7 +68,17 @@ def test_largest_agrees_with_sorting_when_values_tie(seed, n):
     assert all(len(set(column)) == n for column in rows.T)
 
 
-@pytest.mark.parametrize("make", [continuous, lambda rng: semicontinuous(rng, n_top=9)])
+@seeded
+@given(seeds)
+def test_top_four_agrees_with_sorting(seed):
+    values = np.random.default_rng(seed).normal(size=(12, 37)).astype(np.float32)
+    rows, top = np.empty((4, 37), np.int32), np.empty((4, 37), np.float32)
+    gaussians.top_four(values, rows, top)
+    np.testing.assert_array_equal(rows, np.argsort(-values, axis=0)[:4])
+    np.testing.assert_array_equal(top, np.take_along_axis(values, rows, axis=0))
+
+
+@pytest.mark.parametrize("make", [continuous, lambda rng: semicontinuous(rng, n_top=8)])
 def test_responsibilities_give_the_gradient_of_the_score(make):
     """Fisher's identity: d log b / d mean = sum of gamma (x - mean) / variance."""
     rng = np.random.default_rng(0)

@@ -145,6 +145,14 @@ def test_retraining_on_degraded_speech_lowers_its_error(small, small_semicontinu
     assert retrained.evaluate(test).errors < small_semicontinuous.evaluate(test).errors
 
 
+def test_multi_condition_training_serves_both_of_its_conditions(small, small_continuous):
+    noisy = rl.environment(noise="white", snr=10, synthetic=True)
+    both = rl.train(small.train + noisy.record(small.train), small.lexicon, kind="continuous", speeds=[1.0])
+    test = noisy.record(small.test)
+    assert both.evaluate(test).errors < small_continuous.evaluate(test).errors
+    assert both.evaluate(small.test).errors < small_continuous.evaluate(test).errors
+
+
 def test_a_faster_copy_is_shorter_and_higher():
     tone = rl.Utterance.from_array(np.sin(2 * np.pi * 2000 * np.arange(16000) / 16000), 16000)
     front_end, fast = rl.FrontEnd(), at_speed(tone, 1.25)
