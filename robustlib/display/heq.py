@@ -34,7 +34,7 @@ def squeeze(clean: np.ndarray, noisy: np.ndarray) -> np.ndarray:
     for label, values, color in (("clean", clean, _CLEAN), ("in noise", noisy, _NOISY)):
         shares = 100 * np.histogram(values, edges)[0] / len(values)
         left.stairs(shares, edges, fill=True, color=color, alpha=0.6, label=label)
-    left.set(xlabel="$c_0$", ylabel="share of the frames (%)", title="The histogram is squeezed")
+    left.set(xlabel="$c_0$ (nats)", ylabel="share of the frames (%)", title="The histogram is squeezed")
     left.legend(loc="upper left")
     every = slice(None, None, max(1, len(clean) // _MOST_DOTS))
     right.plot(clean[every], noisy[every], ".", color=style.GREY, alpha=0.35, markersize=3, mew=0)
@@ -42,7 +42,7 @@ def squeeze(clean: np.ndarray, noisy: np.ndarray) -> np.ndarray:
     shares = np.linspace(0.002, 0.998, 200)
     curve = np.quantile(clean, shares), np.quantile(noisy, shares)
     right.plot(*curve, color=style.color("HEQ-FC"), label="equal ranks")
-    right.set(xlabel="clean $c_0$", ylabel="$c_0$ in noise", title="Its order is largely kept")
+    right.set(xlabel="clean $c_0$ (nats)", ylabel="$c_0$ in noise (nats)", title="Its order is largely kept")
     right.legend(loc="lower right")
     return axes
 
@@ -64,7 +64,7 @@ def two_directions(reference: ReferenceHistogram, features: np.ndarray) -> Axes:
         ax.annotate(name + text, (min(x, y), share), (-8, 3), textcoords="offset points", ha="right")
     low, high = reference.quantile(np.repeat([[0.001], [0.9999]], features.shape[1], axis=1))[:, 0]
     ax.set(xlim=(low, max(high, ordered.max())), ylim=(0, 1.02))
-    ax.set(xlabel="$c_0$", ylabel="share of the frames below")
+    ax.set(xlabel="$c_0$ (nats)", ylabel="share of the frames below")
     ax.legend(loc="upper left")
     return ax
 
@@ -86,7 +86,7 @@ def frames_and_gaussians(
     trained = recognizer.model.means[:, :2]
     low, high = trained.min(axis=0), trained.max(axis=0)
     xlim, ylim = np.transpose([low - 0.15 * (high - low), high + 0.15 * (high - low)])
-    ax.set(xlim=xlim, ylim=ylim, xlabel="$c_0$ (level)", ylabel="$c_1$ (spectral tilt)", title=title)
+    ax.set(xlim=xlim, ylim=ylim, xlabel="level, $c_0$ (nats)", ylabel="tilt, $c_1$ (nats)", title=title)
     ax.legend(loc="upper left", handletextpad=0.2, borderaxespad=0)
     return ax
 
@@ -106,7 +106,9 @@ def shrinkage(figures_3_and_4: Results) -> np.ndarray:
     titles = {"features": "The features", "Gaussians": "The Gaussians after HEQ-MA"}
     for ax, (name, title), color in zip(axes, titles.items(), (_NOISY, style.color("HEQ-MA")), strict=True):
         ax.plot(_ticks(), [figures_3_and_4.value(name, snr=snr) for snr in _LEVELS], "o-", color=color)
-        ax.set(xlabel="SNR (dB)", ylabel="mean variance", title=title, ylim=(0, 1.08 * ax.get_ylim()[1]))
+        ax.set(
+            xlabel="SNR (dB)", ylabel="mean variance (nats²)", title=title, ylim=(0, 1.08 * ax.get_ylim()[1])
+        )
         ax.grid(axis="y")
     return axes
 

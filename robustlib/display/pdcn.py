@@ -66,12 +66,10 @@ def lattice(
     )
     ax.plot(seconds[right], path[right], "s", color=style.GREEN, markersize=2.5, label="chosen rightly")
     ax.plot(seconds[~right], path[~right], "x", color=style.RED, markersize=3.5, label="chosen wrongly")
-    ax.set_yticks(range(len(best)), system.phones, size=7)
-    ax.tick_params(axis="y", length=0)
-    ax.set(xlabel="time (s)", ylabel="phone", title=title)
+    for p, name in enumerate(system.phones):  # plain text draws much faster than ticks
+        ax.text(-0.005, p, name, transform=ax.get_yaxis_transform(), ha="right", va="center", size=7)
+    ax.set(xlabel="time (s)", yticks=[], title=title)
     figure.legend(loc="outside lower center", ncols=3, markerscale=1.8)
-    scale = figure.colorbar(image, ax=ax, label="score, less the frame's best (nats)", pad=0.015, aspect=30)
-    scale.ax.set_ylim(-12, 0)
     return ax
 
 
@@ -95,7 +93,7 @@ def corrections_by_group(method: PDCN) -> np.ndarray:
             if phone in method.phones:
                 _spectrum(ax, method, phone, color=color, linestyle=dashes, label=phone)
         ax.set_title(title)
-        ax.legend(ncols=4, columnspacing=0.9, handlelength=1.6, handletextpad=0.4, loc="upper center")
+        ax.legend(ncols=4, columnspacing=0.9, handlelength=2.6, handletextpad=0.4, loc="upper center")
         ax.margins(y=0.2)
     return axes
 

@@ -44,7 +44,7 @@ _COLORS = {
     "spdcn": "#7fd1b9",
     "ispdcn": "#0b3d2e",
     "dcca": PURPLE,
-    "dcca2": "#e8bcd5",
+    "dcca2": "#7a4fa0",
     "bwca": WINE,
     "pof": RED,
     "splice": "#f5a673",
