@@ -50,6 +50,13 @@ def start():
     return process
 
 
+def finish(process):
+    """Let a process go on, and return what else it prints. `communicate` would miss buffered lines."""
+    with process:
+        process.stdin.close()
+        return process.stdout.read().split()
+
+
 def test_a_result_is_computed_once_for_each_input():
     results = [cached_double(1), cached_double(x=1, offset=0), cached_double(1, offset=5), cached_double(2)]
     assert (results, calls) == ([2, 2, 7, 4], [1, 1, 2])
@@ -116,7 +123,7 @@ def test_processes_that_share_a_cache_compute_a_result_once(tmp_path):
     first = start()
     assert first.stdout.readline() == "computing\n"
     processes = [first, start(), start()]
-    assert [process.communicate("", timeout=120)[0].split()[-1] for process in processes] == ["49"] * 3
+    assert [finish(process)[-1] for process in processes] == ["49"] * 3
     assert (tmp_path / "calls").read_text() == "x"
 
 
@@ -125,4 +132,4 @@ def test_a_killed_process_leaves_neither_an_entry_nor_a_lock(tmp_path):
         assert killed.stdout.readline() == "computing\n"
         killed.kill()
     assert not list(tmp_path.rglob("*.npz"))
-    assert start().communicate("", timeout=120)[0].split() == ["computing", "49"]
+    assert finish(start()) == ["computing", "49"]

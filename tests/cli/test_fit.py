@@ -99,7 +99,8 @@ def test_every_method_is_fitted_as_in_python(run, name, given, by_hand, models, 
 
 @pytest.mark.parametrize("name", [name for name, entry in METHODS.items() if entry.ready])
 def test_a_method_that_needs_no_fitting_is_used_by_name(run, name, models, unheard):
-    method = getattr(rl, name.upper().replace("-", ""))()
+    (public,) = (each for each in rl.__all__ if each.lower() == name.replace("-", ""))
+    method = getattr(rl, public)()
     assert_hears_as(run, unheard, models[KINDS.get(name, "usual")], name.upper(), method)
 
 
