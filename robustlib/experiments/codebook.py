@@ -15,6 +15,7 @@ from robustlib.experiments.second_stage import (
     thesis_table,
 )
 from robustlib.experiments.shared import Setup
+from robustlib.experiments.stern import summary_paper
 
 #: The combination of chapters 5 to 7 that made fewest errors on the development talkers.
 BEST = "IMFCDCN + DCCA"
@@ -163,4 +164,14 @@ def best_combination(setup: Setup) -> Experiment:
     )
 
 
-EXPERIMENTS = (table_7_1, table_7_2, table_7_4, table_d_1, table_b_1, table_7_3, table_7_5, best_combination)
+EXPERIMENTS = (
+    table_7_1,
+    table_7_2,
+    table_7_4,
+    table_d_1,
+    table_b_1,
+    table_7_3,
+    table_7_5,
+    best_combination,
+    summary_paper,
+)

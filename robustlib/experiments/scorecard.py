@@ -29,10 +29,14 @@ def made_by(publication: str, findings: Mapping[str, Iterable[Finding]], *chapte
 
 def tally(findings: Mapping[str, Iterable[Finding]]) -> pd.DataFrame:
     """How many claims got each verdict; a row for each publication, named by its authors."""
-    rows = [(f.publication.partition(",")[0], f.verdict) for each in findings.values() for f in each]
+    rows = [(_authors(f.publication), f.verdict) for each in findings.values() for f in each]
     frame = pd.DataFrame(rows, columns=["claims by", "verdict"])
     return (
         pd.crosstab(frame["claims by"], frame["verdict"])
         .reindex(columns=VERDICTS, fill_value=0)
         .rename_axis(columns=None)
     )
+
+
+def _authors(publication: str) -> str:
+    return publication.rpartition(", ")[0] or publication
