@@ -2,7 +2,8 @@ title: Robust Speech Recognition
 author: the robustlib contributors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [_build, .venv, robustlib, tests, data_scripts, "**.ipynb_checkpoints"]
+# Hidden folders are named because only_build_toc_files overlooks them, and pytest leaves a README in one.
+exclude_patterns: [_build, ".*", robustlib, tests, data_scripts, "**.ipynb_checkpoints"]
 bibtex_bibfiles: [book/references.bib]
 
 execute:
