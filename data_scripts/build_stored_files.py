@@ -73,6 +73,7 @@ def methods(stereo: rl.StereoCorpus, noise: rl.Utterance) -> dict[str, tuple[str
         "splice": ("continuous", rl.SPLICE(n_regions=4), stereo),
         "heq-fc": ("continuous", rl.HEQFC(n_bins=16), stereo.clean),
         "heq-ma": ("continuous", rl.HEQMA(n_bins=16), stereo.clean),
+        "band-heq-ma": ("plain", rl.BandHEQMA(band_weight=0.4), None),
         "mllr": ("continuous", rl.MLLR(n_classes=1), stereo.noisy),
         "pmc": ("plain", rl.PMC(), noise),
         "cdcn": ("continuous", rl.CDCN(n_codewords=8), stereo.clean),

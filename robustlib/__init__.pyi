@@ -5,6 +5,7 @@ from .compensation.classifier import EnvironmentClassifier as EnvironmentClassif
 from .compensation.committee import Committee as Committee
 from .compensation.dcca import DCCA as DCCA
 from .compensation.fcdcn import FCDCN as FCDCN
+from .compensation.heq_bands import BandHEQMA as BandHEQMA
 from .compensation.heq_fc import HEQFC as HEQFC
 from .compensation.heq_ma import HEQMA as HEQMA
 from .compensation.mfcdcn import MFCDCN as MFCDCN

@@ -72,6 +72,7 @@ METHODS = {
     "splice": Entry("splice.SPLICE", "stereo"),
     "heq-fc": Entry("heq_fc.HEQFC", "clean"),
     "heq-ma": Entry("heq_ma.HEQMA", "clean", ready=True),
+    "band-heq-ma": Entry("heq_bands.BandHEQMA", "nothing", ready=True),
     "mllr": Entry("mllr.MLLR", "transcribed", ready=True),
     "pmc": Entry("pmc.PMC", "noise"),
     "cdcn": Entry("cdcn.CDCN", "clean", ready=True),

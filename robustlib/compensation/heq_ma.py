@@ -22,7 +22,7 @@ from robustlib.storage import Storable
 if TYPE_CHECKING:
     from robustlib.recognizer.recognizer import Recognizer
 
-_LEAST_SCALE = 0.01  # a constant feature would otherwise leave its Gaussians no width
+LEAST_SCALE = 0.01  # a constant feature would otherwise leave its Gaussians no width
 
 
 def leading_snr(cepstra: np.ndarray, front_end: FrontEnd, *, silence: float = 0.1) -> float:
@@ -51,7 +51,15 @@ def variance_scale(features: np.ndarray, clean_variances: np.ndarray, beta: floa
         From 0, which changes nothing, to 1, which shrinks the Gaussians as much as the utterance has shrunk.
     """
     shrinkage = features.var(axis=0) / np.maximum(clean_variances, 1e-12)
-    return np.maximum(1 - beta + beta * shrinkage, _LEAST_SCALE)
+    return np.maximum(1 - beta + beta * shrinkage, LEAST_SCALE)
+
+
+def require_clean_model(method: object, recognizer: Recognizer) -> None:
+    """Raise `RobustlibError` if one of the recogniser's methods adapts the model before `method` can."""
+    if earlier := [type(each).__name__ for each in recognizer.methods if hasattr(each, "adapt")]:
+        raise RobustlibError(
+            f"{type(method).__name__} starts from the clean model, which {earlier[0]} changes: list it first"
+        )
 
 
 def model_reference(recognizer: Recognizer, *, n_bins: int = 64) -> ReferenceHistogram:
@@ -139,10 +147,7 @@ class HEQMA(Storable):
 
     def check(self, recognizer: Recognizer) -> None:
         """Raise `RobustlibError` if another method has already moved the model away from the reference."""
-        if earlier := [type(method).__name__ for method in recognizer.methods if hasattr(method, "adapt")]:
-            raise RobustlibError(
-                f"HEQMA starts from the clean model, which {earlier[0]} changes: list it first"
-            )
+        require_clean_model(self, recognizer)
 
     def beta(self, snr: float) -> float:
         """The weight of Eq. 12 at an SNR in dB."""

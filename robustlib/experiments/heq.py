@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from robustlib.compensation.heq_bands import BandHEQMA
 from robustlib.compensation.heq_ma import HEQMA
 from robustlib.compensation.mllr import MLLR
 from robustlib.corpus.collection import Corpus
@@ -240,6 +241,33 @@ def features_or_model(setup: Setup) -> Experiment:
     )
 
 
+def in_the_bands(setup: Setup) -> Experiment:
+    """From the paper's HEQ-MA to this book's variant, one change at a time."""
+    baseline = _baseline(setup)
+    variances, bands = "with our variances", "with our means too"
+    tried = {
+        "baseline": baseline,
+        BOTH: _with_heq_ma(setup),
+        variances: baseline.using(BandHEQMA(band_weight=0)),
+        bands: baseline.using(BandHEQMA()),
+        "HEQ-FC": _trained(setup)[1],
+    }
+    return Experiment(
+        **_OURS,
+        title="HEQ-MA in the mel bands, from 0 to 20 dB",
+        conditions=on_the_sets(setup, tried, AVERAGED),
+        columns=None,
+        claims=[
+            beats(variances, BOTH, statement="Variances set by the slope of the bend improve HEQ-MA"),
+            beats(bands, variances, statement="Means equalised in the bands too improve it further"),
+            beats(bands, "HEQ-FC", statement="HEQ-MA in the bands beats HEQ-FC"),
+            reduces(
+                bands, "baseline", 50, statement="HEQ-MA in the bands removes at least half of the errors"
+            ),
+        ],
+    )
+
+
 def length_groups(speech: Corpus) -> dict[str, Corpus]:
     """The shortest, middle and longest third of the utterances."""
     ordered = Corpus(sorted(speech, key=lambda utterance: utterance.seconds), synthetic=speech.synthetic)
@@ -345,6 +373,7 @@ EXPERIMENTS = (
     figure_1,
     figures_3_and_4,
     features_or_model,
+    in_the_bands,
     utterance_length,
     shorter_pieces,
     sliding_window,

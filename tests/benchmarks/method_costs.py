@@ -27,6 +27,7 @@ def decoding(setup):
         "selection among 16 by the classifier": (tied, lambda: list(map(mfcdcn.classifier.select, cepstra))),
         "decoding with PDCN": (tied, lambda: with_pdcn.evaluate(test)),
         "decoding with HEQ-MA": (continuous, lambda: continuous.using(rl.HEQMA()).evaluate(test)),
+        "the same in the bands": (continuous, lambda: continuous.using(rl.BandHEQMA()).evaluate(test)),
     }
     for name, (recognizer, function) in work.items():
         seconds, plain = least_seconds(function), least_seconds(lambda r=recognizer: r.evaluate(test))
