@@ -165,7 +165,7 @@ class FrontEnd(Storable):
         if not isinstance(speech, Utterance):
             return self.log_mel(speech) @ self.dct.T
         self._warn_if_narrow(speech.rate)
-        key = (self, speech.audio_key)
+        key = (self._analysis, speech.audio_key)
         return _recent.get(key, lambda: self.cepstra(self._resampled(speech)).astype("f4")).astype("f8")
 
     def features(self, cepstra: np.ndarray) -> np.ndarray:
@@ -191,7 +191,17 @@ class FrontEnd(Storable):
         or by mean normalisation. It is overestimated when the utterance has no pauses.
         """
         level = self.frame_level(cepstra)
-        return level - np.percentile(level, _NOISE_PERCENTILE) if len(level) else level
+        if not len(level):
+            return level
+        # This is np.percentile, whose checks would take far longer than the sort.
+        return level - np.interp(
+            (len(level) - 1) * _NOISE_PERCENTILE / 100, np.arange(len(level)), np.sort(level)
+        )
+
+    @functools.cached_property
+    def _analysis(self) -> FrontEnd:
+        """This front end without its choice of derivatives, on which the cepstra do not depend."""
+        return replace(self, layout="streams", delta="difference", delta_width=2)
 
     def _samples(self, speech: Utterance | np.ndarray) -> np.ndarray:
         if isinstance(speech, Utterance):

@@ -80,9 +80,7 @@ class ContinuousModel(Storable):
         scores = np.empty((len(features), len(bounds) - 1), dtype=np.float32)
         for first in range(0, len(features), gaussians.BLOCK):
             block = slice(first, first + gaussians.BLOCK)
-            densities = gaussians.log_densities(features[block], coefficients)
-            mixed = len(densities) > scores.shape[1]
-            scores[block] = (gaussians.log_sum_groups(densities, bounds) if mixed else densities).T
+            scores[block] = gaussians.log_mixtures(features[block], coefficients, bounds).T
         return scores
 
     def responsibilities(self, features: np.ndarray, occupancy: Occupancy) -> list[Responsibilities]:

@@ -11,6 +11,7 @@ import numpy as np
 from robustlib.compiled import vector_kernel
 
 BLOCK = 256  # frames scored at a time, so that their densities stay in the processor's cache
+_MIXTURES = 64  # scored at a time, for the same reason
 
 
 def density_coefficients(means: np.ndarray, variances: np.ndarray) -> np.ndarray:
@@ -102,36 +103,48 @@ def top_four(values: np.ndarray, rows: np.ndarray, found: np.ndarray) -> None:
         found[0, t], found[1, t], found[2, t], found[3, t] = v1[t], v2[t], v3[t], v4[t]
 
 
-def log_sum_groups(values: np.ndarray, bounds: np.ndarray) -> np.ndarray:
-    """log(sum(exp(values))) over rows ``bounds[i]:bounds[i + 1]``, shape (groups, frames).
+def log_mixtures(features: np.ndarray, coefficients: np.ndarray, bounds: np.ndarray) -> np.ndarray:
+    """`log_sum_groups` of `log_densities`, without holding every density at once; shape (groups, frames)."""
+    if len(coefficients) == len(bounds) - 1:
+        return log_densities(features, coefficients)
+    powers = _powers(features)
+    peaks, sums = np.empty((2, len(bounds) - 1, len(features)), np.float32)
+    for first in range(0, len(peaks), _MIXTURES):
+        some, edges = slice(first, first + _MIXTURES), bounds[first : first + _MIXTURES + 1]
+        _sum_below_peaks(
+            coefficients[edges[0] : edges[-1]] @ powers, edges - edges[0], peaks[some], sums[some]
+        )
+    return np.add(np.log(sums, out=sums), peaks, out=sums)
 
-    `values` is overwritten.
-    """
-    peaks = _subtract_peaks(values, bounds)
-    sums = _sum_groups(np.exp(values, out=values), bounds)
+
+def log_sum_groups(values: np.ndarray, bounds: np.ndarray) -> np.ndarray:
+    """log(sum(exp(values))) over rows ``bounds[i]:bounds[i + 1]``, float32, shape (groups, frames)."""
+    peaks, sums = np.empty((2, len(bounds) - 1, values.shape[1]), np.float32)
+    _sum_below_peaks(values, bounds, peaks, sums)
     return np.add(np.log(sums, out=sums), peaks, out=sums)
 
 
 @vector_kernel
-def _subtract_peaks(values: np.ndarray, bounds: np.ndarray) -> np.ndarray:
-    n_frames = values.shape[1]
-    peaks = np.full((len(bounds) - 1, n_frames), np.float32(-1e38))
+def _sum_below_peaks(values: np.ndarray, bounds: np.ndarray, peaks: np.ndarray, sums: np.ndarray) -> None:
+    """Fill in each group's largest value, and its sum of exp(value - largest)."""
     for group in range(len(peaks)):
+        for t in range(values.shape[1]):
+            peaks[group, t], sums[group, t] = np.float32(-1e38), 0
         for row in range(bounds[group], bounds[group + 1]):
-            for t in range(n_frames):
+            for t in range(values.shape[1]):
                 peaks[group, t] = max(peaks[group, t], values[row, t])
         for row in range(bounds[group], bounds[group + 1]):
-            for t in range(n_frames):
-                # Below this a term adds nothing, and exp would slow down on the way to underflow.
-                values[row, t] = max(values[row, t] - peaks[group, t], np.float32(-40))
-    return peaks
+            for t in range(values.shape[1]):
+                sums[group, t] += _exp(values[row, t] - peaks[group, t])
 
 
 @vector_kernel
-def _sum_groups(values: np.ndarray, bounds: np.ndarray) -> np.ndarray:
-    sums = np.zeros((len(bounds) - 1, values.shape[1]), np.float32)
-    for group in range(len(sums)):
-        for row in range(bounds[group], bounds[group + 1]):
-            for t in range(values.shape[1]):
-                sums[group, t] += values[row, t]
-    return sums
+def _exp(x: np.float32) -> np.float32:
+    """exp(x) for x <= 0, to within 1e-5, as exp(x / 64) ** 64. Unlike `np.exp`, it vectorises in a loop."""
+    x = max(x, np.float32(-20)) * np.float32(1 / 64)  # below -20 a term adds nothing
+    y = np.float32(1) + x * (
+        np.float32(1) + x * (np.float32(1 / 2) + x * (np.float32(1 / 6) + x * np.float32(1 / 24)))
+    )
+    for _ in range(6):
+        y *= y
+    return y

@@ -115,14 +115,14 @@ def _add(
     sums: np.ndarray,
     squares: np.ndarray,
 ) -> None:
-    seen = np.zeros(len(counts))
+    seen, offset = np.zeros(len(counts)), np.uint64(first)  # unsigned: no check for negative indices
     for i in range(len(frames)):
-        weight = weights[i]
+        weight, t, g = weights[i], np.uint64(frames[i]), np.uint64(gaussians[i])
         if weight > _NEGLIGIBLE:
-            frame, total, square = x[frames[i]], sums[gaussians[i], first:], squares[gaussians[i], first:]
-            seen[gaussians[i]] += weight
-            for d in range(len(frame)):
-                total[d] += weight * frame[d]
-                square[d] += weight * frame[d] * frame[d]
-    for g in np.flatnonzero(seen):
-        counts[g, first : first + x.shape[1]] += seen[g]
+            seen[g] += weight
+            for d in range(np.uint64(x.shape[1])):
+                sums[g, offset + d] += weight * x[t, d]
+                squares[g, offset + d] += weight * x[t, d] * x[t, d]
+    for k in np.flatnonzero(seen):
+        for d in range(np.uint64(x.shape[1])):
+            counts[k, offset + d] += seen[k]

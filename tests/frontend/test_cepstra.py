@@ -143,3 +143,18 @@ def test_impossible_settings_are_refused(options):
 def test_bad_waveforms_are_refused(samples, message):
     with pytest.raises(rl.RobustlibError, match=message):
         FRONT_END.cepstra(samples)
+
+
+@pytest.mark.parametrize("n_frames", [1, 2, 11, 57])
+def test_the_noise_floor_is_numpys_tenth_percentile(n_frames):
+    cepstra = np.random.default_rng(n_frames).normal(size=(n_frames, 13))
+    level = FRONT_END.frame_level(cepstra)
+    np.testing.assert_allclose(FRONT_END.frame_snr(cepstra), level - np.percentile(level, 10), atol=1e-12)
+
+
+def test_front_ends_share_remembered_cepstra_only_if_they_differ_in_their_derivatives(monkeypatch):
+    utterance = rl.Utterance.from_array(noise(4000, seed=77), 16000)
+    first = FRONT_END.cepstra(utterance)
+    assert not np.allclose(rl.FrontEnd(preemphasis=0.5).cepstra(utterance), first)
+    monkeypatch.delattr(rl.FrontEnd, "log_mel")
+    np.testing.assert_array_equal(rl.FrontEnd(layout="vector", delta_width=3).cepstra(utterance), first)

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.cluster.vq import vq
+from scipy.special import logsumexp
 from scipy.stats import multivariate_normal
 
 import robustlib as rl
@@ -150,3 +151,20 @@ def test_features_beyond_the_memory_budget_come_back_unchanged():
     for index in (3, 0, 2, 1, 3):
         np.testing.assert_array_equal(store[index], arrays[index])
     assert store.lengths == [5, 0, 9, 2]
+
+
+@seeded
+@given(seeds, st.sampled_from([0.1, 3, 50]))
+def test_mixtures_scored_a_few_at_a_time_equal_scipys_sums(seed, spread):
+    rng = np.random.default_rng(seed)
+    bounds = np.r_[0, rng.integers(1, 6, size=150).cumsum()]
+    means, x = spread * rng.normal(size=(bounds[-1], 2)), rng.normal(size=(20, 2))
+    coefficients = gaussians.density_coefficients(means, np.ones_like(means))
+    densities = plain.log_gaussians(x, means, np.ones_like(means)).T
+    wanted = [logsumexp(group, axis=0) for group in np.split(densities, bounds[1:-1])]
+    np.testing.assert_allclose(gaussians.log_mixtures(x, coefficients, bounds), wanted, rtol=1e-5, atol=1e-4)
+
+
+def test_the_quick_exponential_is_as_close_as_it_says():
+    x = np.linspace(-30, 0, 3001, dtype=np.float32)
+    np.testing.assert_allclose([gaussians._exp(each) for each in x], np.exp(x), rtol=0, atol=1e-5)
