@@ -17,7 +17,7 @@ from robustlib.evaluation.results import Evaluation
 from robustlib.experiments.conditions import Condition
 from robustlib.experiments.experiment import Experiment
 from robustlib.experiments.results import Results
-from robustlib.experiments.systems import Outcome, evaluate, look_up
+from robustlib.experiments.systems import Outcome, evaluate, look_up_all
 
 Batch = dict[int, Condition]
 
@@ -42,7 +42,7 @@ def run(experiment: Experiment | Sequence[Condition], *, jobs: int | None = None
     if not isinstance(experiment, Experiment):
         experiment = Experiment(conditions=experiment)
     workers = count_workers(jobs)
-    known = {index: _known(condition) for index, condition in enumerate(experiment.conditions)}
+    known = _known(experiment.conditions)
     outcomes = {index: outcome for index, outcome in known.items() if outcome is not None}
     waiting = {index: experiment.conditions[index] for index in known if index not in outcomes}
     if waiting:
@@ -62,10 +62,14 @@ def count_workers(jobs: int | None = None) -> int:
     return joblib.effective_n_jobs(int(setting))
 
 
-def _known(condition: Condition) -> Outcome | None:
-    if isinstance(condition.system, Evaluation | Measurement):
-        return condition.system
-    return look_up(condition.system, condition.corpus)
+def _known(conditions: Sequence[Condition]) -> dict[int, Outcome | None]:
+    """By position, the outcomes that the conditions hold themselves or that the cache holds."""
+    pairs = [(c.system, c.corpus) for c in conditions if not isinstance(c.system, Evaluation | Measurement)]
+    stored = iter(look_up_all(pairs))
+    return {
+        index: each.system if isinstance(each.system, Evaluation | Measurement) else next(stored)
+        for index, each in enumerate(conditions)
+    }
 
 
 def _compute(waiting: Batch, workers: int) -> Iterator[dict[int, Outcome]]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Protocol
@@ -64,13 +65,23 @@ class Adapted:
 
 def evaluate(system: System, corpus: Corpus) -> Outcome:
     """``system.evaluate(corpus)``, computed once and then read from the cache."""
-    return _evaluate(_Trial(system, corpus))
+    return _evaluate(_Trial(_Digested(system), corpus))
 
 
 def look_up(system: System, corpus: Corpus) -> Outcome | None:
     """What `evaluate` would return, if the cache holds it."""
+    return _look_up(_Digested(system), corpus)
+
+
+def look_up_all(pairs: Sequence[tuple[System, Corpus]]) -> list[Outcome | None]:
+    """`look_up` for many pairs. It is quicker, since a system that recurs is digested only once."""
+    digested = {id(system): _Digested(system) for system, _ in pairs}
+    return [_look_up(digested[id(system)], corpus) for system, corpus in pairs]
+
+
+def _look_up(digested: _Digested, corpus: Corpus) -> Outcome | None:
     try:
-        return _evaluate(_Trial(system, corpus, may_compute=False))
+        return _evaluate(_Trial(digested, corpus, may_compute=False))
     except (_NotStored, NoFingerprint):
         return None
 
@@ -80,18 +91,27 @@ class _NotStored(Exception):
 
 
 @dataclass(frozen=True, eq=False)
-class _Trial:
+class _Digested:
     system: System
+
+    @cached_property
+    def cache_key(self) -> str:
+        return fingerprint(self.system)
+
+
+@dataclass(frozen=True, eq=False)
+class _Trial:
+    digested: _Digested
     corpus: Corpus
     may_compute: bool = True  # no part of the key, so that a look finds what a computation left
 
     @cached_property
     def cache_key(self) -> str:
-        return fingerprint((self.system, self.corpus))
+        return fingerprint((self.digested, self.corpus))
 
 
 @cached
 def _evaluate(trial: _Trial) -> Outcome:
     if not trial.may_compute:
         raise _NotStored
-    return trial.system.evaluate(trial.corpus)
+    return trial.digested.system.evaluate(trial.corpus)

@@ -4,6 +4,7 @@ import json
 import re
 import sys
 import types
+from dataclasses import replace
 from pathlib import Path
 
 import joblib
@@ -19,7 +20,7 @@ from robustlib.experiments.experiment import Experiment
 from robustlib.experiments.report import reproduce
 from robustlib.experiments.runner import run
 from robustlib.experiments.shared import Setup
-from robustlib.experiments.systems import Adapted
+from robustlib.experiments.systems import Adapted, evaluate, look_up, look_up_all
 
 
 @pytest.fixture
@@ -60,6 +61,14 @@ def test_a_warm_run_neither_fits_nor_decodes(setup, monkeypatch, capsys):
     monkeypatch.setattr(joblib, "Parallel", None)
     assert run(trial(setup), jobs=2).outcomes == cold.outcomes
     assert capsys.readouterr() == ("", "")  # nobody is watching, so there is no progress bar
+
+
+def test_looking_up_many_pairs_finds_just_what_was_evaluated(setup):
+    cmn, clean, telephone = setup.recognizer(), setup.speech, setup.test("telephone")
+    others = [replace(cmn, word_penalty=50.0), cmn.using(students_method(1))]
+    result = evaluate(cmn, clean)
+    pairs = [(cmn, telephone), (cmn, clean), *((other, clean) for other in others)]
+    assert look_up_all(pairs) == [None, result, None, None] == [look_up(*pair) for pair in pairs]
 
 
 def test_a_students_method_is_never_answered_from_the_cache(setup):
