@@ -78,8 +78,16 @@ def execute_notebooks(app: Sphinx, *_: Any) -> None:
     shutil.rmtree(Path(app.outdir) / "_media", ignore_errors=True)  # every notebook writes its own anew
     if source != "stored":
         logger.info(f"executing {len(notebooks)} notebooks; the first build also trains the recognisers")
-    with ThreadPoolExecutor(min(joblib.cpu_count(), MAX_KERNELS)) as pool:
-        list(pool.map(run, notebooks, notebooks.values()))
+    # One kernel more than there are cores, since one often waits for a model that another is training.
+    with ThreadPoolExecutor(min(joblib.cpu_count() + 1, MAX_KERNELS)) as pool:
+        order = running_order(list(notebooks))
+        list(pool.map(run, order, [notebooks[name] for name in order]))
+
+
+def running_order(names: list[str]) -> list[str]:
+    """Late chapters take longest, so they start first. Other pages follow, and reuse their results."""
+    chapters = [name for name in names if Path(name).name[0].isdigit()]
+    return sorted(chapters, reverse=True) + [name for name in names if name not in chapters]
 
 
 def _costs(notebook: nbformat.NotebookNode) -> str:
