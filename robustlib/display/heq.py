@@ -16,6 +16,7 @@ from robustlib.display.plots import error_bars, panels, sweep
 from robustlib.experiments.aurora import SNRS
 from robustlib.experiments.heq import BOTH, MEANS
 from robustlib.experiments.results import Results
+from robustlib.frontend.cepstra import FrontEnd
 from robustlib.recognizer.pipeline import Pipeline
 from robustlib.recognizer.recognizer import Recognizer
 
@@ -170,6 +171,24 @@ def errors_by_noise(table_1: Results) -> Axes:
     ax.tick_params(axis="y", length=0)
     ax.legend(loc="lower right")
     return ax
+
+
+def band_and_cepstrum(front_end: FrontEnd, clean: np.ndarray, noisy: np.ndarray) -> np.ndarray:
+    """Noisy against clean values of a mel band and of c1, from cepstra of shape (frames, n_cepstra)."""
+    _, axes = panels(1, 2, height=3.1)
+    every = slice(None, None, max(1, len(clean) // _MOST_DOTS))
+    clean, noisy = clean[every], noisy[every]
+    band = front_end.inverse_dct[np.abs(front_end.band_centers - 500).argmin()]
+    views = {"log power": (clean @ band, noisy @ band), "$c_1$": (clean[:, 1], noisy[:, 1])}
+    loud = clean[:, 0] > np.median(clean[:, 0])
+    groups = {"louder frames": (loud, _CLEAN), "quieter frames": (~loud, style.ORANGE)}
+    titles = ("The band at 500 Hz: one curve", "The cepstrum $c_1$: two fates")
+    for ax, (name, (x, y)), title in zip(axes, views.items(), titles, strict=True):
+        for label, (chosen, color) in groups.items():
+            ax.plot(x[chosen], y[chosen], ".", color=color, alpha=0.5, markersize=3, mew=0, label=label)
+        ax.set(xlabel=f"clean {name} (nats)", ylabel=f"{name} in noise (nats)", title=title)
+    axes[0].legend(loc="upper left", markerscale=4, handletextpad=0.2)
+    return axes
 
 
 def gain_against_length(shorter_pieces: Results) -> Axes:
