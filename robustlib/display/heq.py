@@ -187,6 +187,7 @@ def band_and_cepstrum(front_end: FrontEnd, clean: np.ndarray, noisy: np.ndarray)
         for label, (chosen, color) in groups.items():
             ax.plot(x[chosen], y[chosen], ".", color=color, alpha=0.5, markersize=3, mew=0, label=label)
         ax.set(xlabel=f"clean {name} (nats)", ylabel=f"{name} in noise (nats)", title=title)
+        ax.locator_params(nbins=5)
     axes[0].legend(loc="upper left", markerscale=4, handletextpad=0.2)
     return axes
 
