@@ -9,9 +9,9 @@ import soxr
 from robustlib.audio.filters import Curve, shaped_noise
 from robustlib.cache import cached
 from robustlib.corpus import espeak
+from robustlib.corpus.cmudict import cmu_lexicon
 from robustlib.corpus.collection import Corpus, Dataset
 from robustlib.corpus.lexicon import Lexicon
-from robustlib.corpus.lexicon_file import cmu_lexicon
 from robustlib.corpus.utterance import ArraySource, Utterance
 
 RATE = 16000
@@ -29,6 +29,8 @@ _LETTERS = tuple(string.ascii_uppercase)
 _DIGITS = ("ZERO", "ONE", "TWO", "THREE", "FOUR", "FIVE", "SIX", "SEVEN", "EIGHT", "NINE")
 _TENS = ("TWENTY", "THIRTY", "FORTY", "FIFTY", "SIXTY", "SEVENTY", "EIGHTY", "NINETY")
 _COMMANDS = ("YES", "NO", "GO", "STOP", "START", "HELP", "REPEAT", "ENTER", "ERASE")
+# The corpus allows these letters a second vowel, which CMUdict's entries for them do not.
+_LOOSELY_SAID: dict = {"M": ["AH M", "EH M"], "N": ["AH N", "EH N"], "X": ["EH K S", "AE K S"]}
 
 _ROOM_TONE: Curve = {100: 0, 400: -6, 2000: -15, 8000: -20}  # dB at each frequency in Hz
 _SPEECH_LEVEL = 0.03  # root mean square, about AN4's
@@ -54,7 +56,8 @@ def _as_corpus(spoken: list[Spoken]) -> Corpus:
 
 @cached
 def _lexicon() -> Lexicon:
-    return cmu_lexicon([*_LETTERS, *_DIGITS, *_TENS, *_COMMANDS])
+    words = cmu_lexicon([*_LETTERS, *_DIGITS, *_TENS, *_COMMANDS])
+    return Lexicon(words.pronunciations | Lexicon(_LOOSELY_SAID).pronunciations)
 
 
 @cached

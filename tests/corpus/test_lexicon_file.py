@@ -1,12 +1,11 @@
 import contextlib
 
-import cmudict
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from robustlib import Lexicon, RobustlibError
-from robustlib.corpus.lexicon_file import cmu_lexicon, read_lexicon
+from robustlib.corpus.lexicon_file import read_lexicon
 
 EXPECTED = Lexicon({"DON'T": "D OW N T", "ZERO": ["Z IH R OW", "Z IY R OW"]})
 
@@ -34,13 +33,6 @@ def test_words_without_phones_are_all_listed(tmp_path):
     (tmp_path / "a.dic").write_text("YES\nNO N OW\nGO\n")
     with pytest.raises(RobustlibError, match=r"(?s)dic:1: YES has no phones.*dic:3: GO has no phones"):
         read_lexicon(tmp_path / "a.dic")
-
-
-def test_cmudict_agrees_with_its_own_package():
-    theirs = [line.split()[1:] for line in cmudict.dict_string().splitlines() if line.startswith("tomato")]
-    ours = cmu_lexicon(["tomato", "don't", "qwxz"])
-    assert ours.words == ("DON'T", "TOMATO")
-    assert ours["TOMATO"] == tuple(tuple(phone.rstrip("012") for phone in way) for way in theirs[:2])
 
 
 @settings(max_examples=50, derandomize=True, deadline=None)
