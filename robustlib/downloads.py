@@ -10,26 +10,27 @@ import csv
 import functools
 import hashlib
 import os
+import shutil
 import sys
 import tarfile
-import tempfile
-import threading
+import warnings
 import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 from urllib.parse import quote
 
 import filelock
 
-from robustlib.cache import cache_folder
-from robustlib.errors import RobustlibError
+from robustlib.cache import cache_folder, fingerprint
+from robustlib.errors import RobustlibError, RobustlibWarning
+
+if TYPE_CHECKING:
+    import requests
 
 _MANIFESTS = Path(__file__).parent / "manifests"
 _AN4_URL = "https://github.com/cmusphinx/an4/archive/b567d132f43304e70a2b2eca6077f22255311812.tar.gz"
-_PROBE_SECONDS = 4.0  # how long a server has to answer before the machine counts as offline
-_STALL_SECONDS = 30.0  # how long a download may stand still
-_GONE = "the server answers with status 404"
 
 _network_failures: list[str] = []  # once the network has failed, this process does not wait for it again
 
@@ -68,6 +69,12 @@ def resources() -> dict[str, Resource]:
     return {resource.name: resource for resource in found}
 
 
+@functools.cache
+def manifest_digest() -> str:
+    """A digest of the content of all the resources."""
+    return fingerprint({name: resource.checksums for name, resource in resources().items()})
+
+
 def fetch(resource: Resource) -> Path:
     """The path of a checked copy of a resource, which is downloaded first if need be.
 
@@ -76,7 +83,7 @@ def fetch(resource: Resource) -> Path:
     Unavailable
         If there is no copy here and the server cannot be reached.
     RobustlibError
-        If a copy fails its checksum, or a download breaks off.
+        If a copy fails its checksum, a download breaks off, or the server stays busy.
     """
     target = cache_folder() / "data" / resource.name
     given = os.environ.get("ROBUSTLIB_DATA")
@@ -84,18 +91,54 @@ def fetch(resource: Resource) -> Path:
         if path.exists():
             _check_copy(resource, path)
             return path
-    _require_network(resource)
+    if os.environ.get("ROBUSTLIB_OFFLINE", "") not in ("", "0"):
+        raise Unavailable(f"{resource.name} is not on this machine, and ROBUSTLIB_OFFLINE is set")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         with filelock.FileLock(f"{target}.lock"):
             if not target.exists():  # another process may have downloaded it while this one waited
                 _install(resource, target)
     except OSError as error:
+        _request(resource).close()  # with no network, the folder is not what stands in the way
         raise RobustlibError(
             f"cannot store {resource.name} in {target.parent} ({error.strerror or error}): "
             "set ROBUSTLIB_CACHE to a folder that can be written"
         ) from None
     return target
+
+
+def warn_of_stand_in(reason: Unavailable, stand_in: str) -> None:
+    """Say that generated data takes the place of a recording, which must never happen unnoticed."""
+    warnings.warn(f"{reason}: using {stand_in} instead", RobustlibWarning, stacklevel=3)
+
+
+def downloaded() -> dict[Path, Resource]:
+    """The copies that the cache holds."""
+    paths = {cache_folder() / "data" / name: resource for name, resource in resources().items()}
+    return {path: resource for path, resource in paths.items() if path.exists()}
+
+
+def remove_downloads() -> list[Path]:
+    """Delete the copies in the cache. Returns those that were kept, since they may be somebody's own."""
+    kept = []
+    for path, resource in downloaded().items():
+        if not _is_as_downloaded(resource, path):
+            kept.append(path)
+        elif path.is_dir():
+            shutil.rmtree(path)
+        else:
+            path.unlink()
+    return kept
+
+
+def _is_as_downloaded(resource: Resource, path: Path) -> bool:
+    given = os.environ.get("ROBUSTLIB_DATA")
+    if given and path.resolve() == (Path(given).expanduser() / resource.name).resolve():
+        return False
+    if path.resolve() != cache_folder().resolve() / "data" / resource.name:  # a link to a copy elsewhere
+        return False
+    files = {file.relative_to(path).as_posix() for file in path.rglob("*") if not file.is_dir()}
+    return files <= set(resource.checksums) and not _first_fault(resource, path)
 
 
 @functools.cache  # once per process: a failure raises, and so is not remembered
@@ -116,59 +159,46 @@ def _first_fault(resource: Resource, root: Path, *, shown_as: Path | None = None
     return None
 
 
-def _require_network(resource: Resource) -> None:
-    if os.environ.get("ROBUSTLIB_OFFLINE", "") not in ("", "0"):
-        raise Unavailable(f"{resource.name} is not on this machine, and ROBUSTLIB_OFFLINE is set")
-    if failure := _network_failures[0] if _network_failures else _probe(resource.url):
-        if failure != _GONE:  # one file that has been withdrawn says nothing about the others
-            _network_failures[:] = [failure]
-        raise Unavailable(f"{resource.name} is not on this machine and cannot be downloaded ({failure})")
+def _request(resource: Resource) -> requests.Response:
+    from robustlib import network  # most runs download nothing, and need not wait for its imports
 
-
-def _probe(url: str) -> str | None:
-    """Why `url` cannot be reached, or None if it can."""
-    import requests
-
-    outcome: list[str | None] = ["the server does not answer"]
-
-    def ask() -> None:
+    reason = _network_failures[0] if _network_failures else None
+    if reason is None:
         try:
-            status = requests.head(url, timeout=_PROBE_SECONDS).status_code
-            outcome.append(None if status < 400 else f"the server answers with status {status}")
-        except requests.RequestException:
-            outcome.append("no connection")
-
-    # A thread, because no timeout of requests covers the look-up of a host's name.
-    thread = threading.Thread(target=ask, daemon=True)
-    thread.start()
-    thread.join(_PROBE_SECONDS)
-    return outcome[-1]
+            return network.get(resource.url)
+        except network.Unreachable as failure:
+            reason = str(failure)
+            if failure.status not in (404, 410, 451):  # one withdrawn file says nothing about the others
+                _network_failures.append(reason)
+    raise Unavailable(f"{resource.name} is not on this machine and cannot be downloaded ({reason})")
 
 
 def _install(resource: Resource, target: Path) -> None:
     """Download beside `target`, check, and only then move into place."""
     remedy = "try again, or set ROBUSTLIB_OFFLINE=1 to work with the built-in synthetic data"
-    with tempfile.TemporaryDirectory(dir=target.parent, prefix=".partial-") as scratch:
-        try:
-            copy = _download(resource, Path(scratch))
-            if "" not in resource.checksums:
-                copy = _unpack(copy, resource, Path(scratch) / "unpacked")
-        except (OSError, EOFError, tarfile.TarError, zlib.error) as error:
-            raise RobustlibError(
-                f"the download of {resource.url} is incomplete or damaged ({error}): {remedy}"
-            ) from None
+    scratch = target.with_name(f".{target.name}.partial")
+    shutil.rmtree(scratch, ignore_errors=True)  # what a killed process left
+    scratch.mkdir()
+    try:
+        copy = _download(resource, scratch / "download")
+        if "" not in resource.checksums:  # GitHub promises the files in an archive, but not its bytes
+            copy = _unpack(copy, resource, scratch / "unpacked")
         if fault := _first_fault(resource, copy, shown_as=Path(resource.name)):
             raise RobustlibError(f"{fault}, as downloaded from {resource.url}: {remedy}")
         os.replace(copy, target)
+    except (OSError, EOFError, tarfile.TarError, zlib.error) as error:
+        raise RobustlibError(
+            f"the download of {resource.url} is incomplete or damaged ({error}): {remedy}"
+        ) from None
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
 
 
-def _download(resource: Resource, folder: Path) -> Path:
-    import pooch
-
-    print(f"Downloading {resource.name} from {resource.url}", file=sys.stderr)
-    # pooch is given no checksum: GitHub promises the files in an archive, but not the archive's bytes.
-    pooch.HTTPDownloader(timeout=_STALL_SECONDS)(resource.url, str(folder / "download"), None)
-    return folder / "download"
+def _download(resource: Resource, path: Path) -> Path:
+    with _request(resource) as response, open(path, "wb") as file:
+        print(f"Downloading {resource.name} from {resource.url}", file=sys.stderr)
+        file.writelines(response.iter_content(2**16))
+    return path
 
 
 def _unpack(archive: Path, resource: Resource, folder: Path) -> Path:

@@ -8,13 +8,15 @@ import subprocess
 import sys
 import tarfile
 import threading
-import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from types import SimpleNamespace
 
 import pytest
 
-from robustlib import RobustlibError, downloads
+from robustlib import RobustlibError, RobustlibWarning, downloads, network
 from robustlib.downloads import Resource, Unavailable, fetch, resources
+from robustlib.environments import recordings
+from robustlib.environments.noises import load_noise
 
 FILES = {"etc/words": b"yes\nno\n", "wav/a.wav": bytes(range(256)) * 200}
 SOUND = FILES["wav/a.wav"]
@@ -35,14 +37,14 @@ def archive(files, *, level=9):
 
 
 class Handler(BaseHTTPRequestHandler):
-    def do_HEAD(self):
-        self.server.requests.append(self.command)
-        self.send_response(self.server.status)
-        self.send_header("Content-Length", str(len(self.server.body)))
-        self.end_headers()
-
     def do_GET(self):
-        self.do_HEAD()
+        """Give the server's `first` replies, each a status and headers, and from then on its usual one."""
+        self.server.requests.append(self.path)
+        status, headers = self.server.first.pop(0) if self.server.first else (self.server.status, {})
+        self.send_response_only(status)
+        for name, value in {"Content-Length": len(self.server.body), **headers}.items():
+            self.send_header(name, value)
+        self.end_headers()
         self.server.before_sending()
         self.wfile.write(self.server.body[: self.server.cut_at])
 
@@ -64,11 +66,19 @@ def cache(tmp_path, monkeypatch):
 def server():
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
         server.requests, server.status, server.body, server.cut_at = [], 200, archive(FILES), None
-        server.before_sending = lambda: None
+        server.first, server.before_sending = [], lambda: None
         server.url = f"http://127.0.0.1:{server.server_port}/file"
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         yield server
         server.shutdown()
+
+
+@pytest.fixture
+def pauses(monkeypatch):
+    """The seconds that would have been waited."""
+    pauses = []
+    monkeypatch.setattr(network, "time", SimpleNamespace(sleep=pauses.append))
+    return pauses
 
 
 def folder_at(url):
@@ -88,7 +98,7 @@ def test_a_file_is_downloaded_once(server):
     server.body = SOUND
     assert fetch(file_at(server.url)).read_bytes() == SOUND
     assert fetch(file_at(server.url)).read_bytes() == SOUND
-    assert server.requests.count("GET") == 1
+    assert len(server.requests) == 1
 
 
 @pytest.mark.parametrize("level", [1, 9])
@@ -130,19 +140,107 @@ def test_a_bad_download_is_an_error_leaves_nothing_and_can_be_retried(
 
 
 def test_two_processes_share_one_download(server, cache):
-    def wait_until_both_have_asked():
-        for _ in range(6000):
-            if server.requests.count("HEAD") == 2:
-                return
-            time.sleep(0.01)
-
-    server.before_sending = wait_until_both_have_asked
+    both_have_missed = threading.Event()
+    server.before_sending = lambda: both_have_missed.wait(60)
     arguments = f"'corpus', {server.url!r}, {folder_at('').checksums!r}"
-    program = f"from robustlib.downloads import *; fetch(Resource({arguments}))"
-    children = [subprocess.Popen([sys.executable, "-c", program]) for _ in range(2)]
-    assert [child.wait() for child in children] == [0, 0]
-    assert sorted(server.requests) == ["GET", "HEAD", "HEAD"]
+    program = (
+        "from robustlib.downloads import *; lock = filelock.FileLock;"
+        "filelock.FileLock = lambda path: print(flush=True) or lock(path);"
+        f"fetch(Resource({arguments}))"
+    )
+    children = [subprocess.Popen([sys.executable, "-c", program], stdout=subprocess.PIPE) for _ in range(2)]
+    assert all(child.stdout.readline() for child in children)
+    both_have_missed.set()
+    assert [child.communicate() and child.returncode for child in children] == [0, 0]
+    assert len(server.requests) == 1
     assert contents(cache / "corpus") == FILES
+
+
+def test_what_a_killed_download_left_is_cleared(server, cache):
+    (cache / ".corpus.partial").mkdir(parents=True)
+    (cache / ".corpus.partial/download").write_bytes(b"half")
+    fetch(folder_at(server.url))
+    assert sorted(contents(cache).values()) == sorted(FILES.values())
+
+
+@pytest.mark.parametrize(
+    ("status", "headers", "seconds"),
+    [
+        (429, {"Retry-After": "7"}, 7),
+        (429, {"Retry-After": "0"}, 0),
+        (429, {"Retry-After": "Mon, 01 Jan 2001 00:01:00 GMT", "Date": "Mon, 01 Jan 2001 00:00:40 GMT"}, 20),
+        (429, {"Retry-After": "Mon Jan  1 00:01:00 2001"}, 0),
+        (429, {"Retry-After": "soon"}, 2),
+        (429, {}, 2),
+        (403, {"Retry-After": "60"}, 60),
+        (503, {"Retry-After": "3"}, 3),
+        (502, {}, 0.5),
+    ],
+)
+def test_a_busy_server_is_given_the_time_that_it_asks_for(server, pauses, capsys, status, headers, seconds):
+    server.first = [(status, headers)]
+    assert contents(fetch(folder_at(server.url))) == FILES
+    assert len(pauses) == 1 and seconds <= pauses[0] <= 1.25 * seconds
+    assert "trying again" in capsys.readouterr().err
+
+
+@pytest.fixture
+def rain_from(server, monkeypatch):
+    monkeypatch.setattr(recordings, "resources", lambda: {"noise/rain.ogg": file_at(server.url)})
+    return server
+
+
+@pytest.mark.parametrize(("headers", "tries"), [({}, 6), ({"Retry-After": "3600"}, 1)])
+def test_a_server_that_stays_busy_is_an_error_and_brings_no_stand_in(rain_from, pauses, headers, tries):
+    rain_from.first = [(429, headers)] * tries
+    with pytest.raises(RobustlibError, match="429: too busy.*try again"):
+        load_noise("rain")
+    assert len(rain_from.requests) == tries == len(pauses) + 1
+    assert fetch(folder_at(rain_from.url)).exists()
+
+
+def test_a_stand_in_is_announced_with_the_reason(rain_from):
+    rain_from.status = 404
+    with pytest.warns(RobustlibWarning, match="status 404.*stand-in for the noise 'rain'"):
+        assert load_noise("rain")[1]
+
+
+def test_a_redirect_is_followed_and_may_lead_to_a_busy_server(server, pauses):
+    moved = (302, {"Location": "/moved"})
+    server.first = [moved, (429, {"Retry-After": "1"}), moved]
+    assert contents(fetch(folder_at(server.url))) == FILES
+    assert server.requests == ["/file", "/moved"] * 2
+
+
+@pytest.mark.parametrize("status", [403, 404, 503])
+def test_a_refusal_behind_a_redirect_counts_as_no_network(server, pauses, status):
+    server.first = [(302, {"Location": "/moved"}), (status, {})] * 3
+    with pytest.raises(Unavailable, match=f"status {status}"):
+        fetch(folder_at(server.url))
+    assert sum(pauses) < 2
+
+
+def test_no_connection_behind_a_redirect_counts_as_no_network(server):
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))
+        server.first = [(302, {"Location": f"http://127.0.0.1:{ours.getsockname()[1]}/moved"})]
+        with pytest.raises(Unavailable, match="no connection"):
+            fetch(folder_at(server.url))
+
+
+@pytest.mark.parametrize("why", [None, "added to", "altered", "given"])
+def test_clearing_deletes_only_copies_that_are_as_they_were_downloaded(server, cache, monkeypatch, why):
+    corpus, file = folder_at(server.url), file_at(server.url)
+    monkeypatch.setattr(downloads, "resources", lambda: {each.name: each for each in (corpus, file)})
+    folder, server.body = fetch(corpus), SOUND
+    fetch(file).with_name("mine.wav").write_bytes(SOUND)
+    if why == "given":
+        monkeypatch.setenv("ROBUSTLIB_DATA", str(cache))
+    elif why:
+        (folder / ("etc/words" if why == "altered" else "etc/notes")).write_text("mine")
+    assert (folder in downloads.remove_downloads()) == folder.exists() == bool(why)
+    assert list(contents(cache / "noise").keys() - {"a.wav"}) == ["mine.wav"]
+    assert (cache / file.name).exists() == (why == "given")
 
 
 def test_the_data_folder_comes_first_and_is_checked(server, tmp_path, monkeypatch):
@@ -175,7 +273,7 @@ def test_a_refusal_is_remembered(server):
     for make in (file_at, folder_at):
         with pytest.raises(Unavailable, match="403"):
             fetch(make(server.url))
-    assert server.requests == ["HEAD"]
+    assert len(server.requests) == 1
 
 
 def test_one_withdrawn_file_does_not_stop_the_others(server):
@@ -188,7 +286,7 @@ def test_one_withdrawn_file_does_not_stop_the_others(server):
 
 @pytest.mark.parametrize("listening", [False, True], ids=["closed", "silent"])
 def test_a_server_that_does_not_answer_counts_as_no_network(listening, monkeypatch):
-    monkeypatch.setattr(downloads, "_PROBE_SECONDS", 0.1)
+    monkeypatch.setattr(network, "_ANSWER_SECONDS", 0.1)
     with socket.socket() as ours:
         ours.bind(("127.0.0.1", 0))
         if listening:
@@ -200,6 +298,9 @@ def test_a_server_that_does_not_answer_counts_as_no_network(listening, monkeypat
 def test_a_cache_that_cannot_be_written_names_the_setting(server, cache):
     cache.parent.write_text("a file in the folder's place")
     with pytest.raises(RobustlibError, match="set ROBUSTLIB_CACHE"):
+        fetch(file_at(server.url))
+    server.status = 403
+    with pytest.raises(Unavailable):
         fetch(file_at(server.url))
 
 

@@ -9,7 +9,7 @@ import robustlib
 
 PACKAGE = Path(robustlib.__file__).parent
 LAYERS = [
-    {"errors", "storage", "cache", "compiled", "downloads"},
+    {"errors", "storage", "cache", "compiled", "downloads", "network", "cache_files"},
     {"audio"},
     {"corpus"},
     {"environments"},
@@ -62,4 +62,4 @@ def test_the_check_catches_each_kind_of_fault():
 def test_the_public_names_need_no_extra():
     code = "import sys, robustlib as rl; [getattr(rl, n) for n in rl.__all__]; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], stdout=subprocess.PIPE, text=True, check=True)
-    assert not DISPLAY_ONLY & set(loaded.stdout.split())
+    assert not (DISPLAY_ONLY | {"espeakng_loader"}) & set(loaded.stdout.split())

@@ -10,7 +10,7 @@ from robustlib.cli.console import say
 from robustlib.display.notebooks import copy_notebooks
 from robustlib.errors import RobustlibError
 
-_NEEDED = ("jupyterlab", "jupyterlab_myst", "ipywidgets", "matplotlib")
+_NEEDED = ("jupyterlab", "jupyterlab_myst", "ipywidgets", "matplotlib", "espeakng_loader")
 
 
 def run(options: Namespace) -> int:
@@ -24,7 +24,9 @@ def run(options: Namespace) -> int:
     if options.no_launch:
         return 0
     if missing := [name for name in _NEEDED if not importlib.util.find_spec(name)]:
-        raise RobustlibError(f"the notebooks need more packages: python -m pip install {' '.join(missing)}")
+        raise RobustlibError(
+            f"the notebooks need robustlib's book extra, or: python -m pip install {' '.join(missing)}"
+        )
     first = min(path.name for path in folder.glob("*.ipynb"))
     server = subprocess.Popen([sys.executable, "-m", "jupyterlab", first], cwd=folder)
     # Ctrl-C reaches the server too, which asks before it shuts down.

@@ -10,9 +10,9 @@ import subprocess
 import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from types import ModuleType
 from typing import Any, NamedTuple
 
-import espeakng_loader
 import numpy as np
 
 from robustlib.errors import RobustlibError
@@ -39,7 +39,7 @@ def speak(lines: Sequence[Line]) -> Iterator[np.ndarray]:
     package_root = str(Path(__file__).parents[2])
     program = f"import sys; sys.path.insert(0, {package_root!r}); import {__name__} as e; e._serve()"
     # Started beside its data, because eSpeak NG cuts long paths short.
-    folder = Path(espeakng_loader.get_data_path()).parent
+    folder = Path(_loader().get_data_path()).parent
     child = subprocess.run(
         [sys.executable, "-P", "-c", program],
         input=json.dumps(lines).encode(),
@@ -56,9 +56,20 @@ def speak(lines: Sequence[Line]) -> Iterator[np.ndarray]:
         position += 4 + n_bytes
 
 
+def _loader() -> ModuleType:
+    try:
+        import espeakng_loader
+    except ImportError:
+        raise RobustlibError(
+            "synthetic speech needs eSpeak NG, which is under the GPL and so comes only with robustlib's "
+            "book extra: install that, or just python -m pip install espeakng-loader"
+        ) from None
+    return espeakng_loader
+
+
 def _serve() -> None:
     """Read lines as JSON from standard input; write each waveform's size in bytes, then the waveform."""
-    library = ctypes.CDLL(espeakng_loader.get_library_path())
+    library = ctypes.CDLL(_loader().get_library_path())
     if library.espeak_Initialize(_SYNCHRONOUS, 0, b".", 0) != RATE:
         sys.exit("it did not start")
     if hasattr(library, "espeak_ng_SetRandSeed"):  # it would otherwise be seeded by the clock

@@ -2,15 +2,14 @@
 
 import functools
 import os
-import warnings
 from dataclasses import replace
 from pathlib import Path
 
 from robustlib.corpus.an4 import load_an4
 from robustlib.corpus.collection import Dataset
 from robustlib.corpus.held_out import hold_out
-from robustlib.downloads import Unavailable
-from robustlib.errors import RobustlibError, RobustlibWarning
+from robustlib.downloads import Unavailable, warn_of_stand_in
+from robustlib.errors import RobustlibError
 
 
 def load_corpus(name: str | os.PathLike[str] = "an4", *, fallback: bool = True) -> Dataset:
@@ -20,7 +19,8 @@ def load_corpus(name: str | os.PathLike[str] = "an4", *, fallback: bool = True) 
     ----------
     name : "an4", "synthetic" or the path of a folder
         AN4 is looked for under ``ROBUSTLIB_DATA``, then in the cache, and is then downloaded. The
-        synthetic corpus is made on this machine. A folder holds audio files and their transcripts.
+        synthetic corpus is made on this machine, and needs the ``book`` extra. A folder holds
+        audio files and their transcripts.
     fallback : bool
         If AN4 is not here and there is no network, warn and return the synthetic corpus, whose
         ``.synthetic`` is true. Otherwise raise. A failed checksum always raises.
@@ -37,7 +37,7 @@ def load_corpus(name: str | os.PathLike[str] = "an4", *, fallback: bool = True) 
         except Unavailable as reason:
             if not fallback:
                 raise
-            warnings.warn(f"{reason}: using synthetic speech instead", RobustlibWarning, stacklevel=2)
+            warn_of_stand_in(reason, "synthetic speech")
             name = "synthetic"
     if name == "synthetic":
         from robustlib.corpus.synthetic import load_synthetic

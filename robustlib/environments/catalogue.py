@@ -8,7 +8,8 @@ import functools
 import math
 from typing import NamedTuple
 
-from robustlib.environments.channels import load_channel
+from robustlib.downloads import manifest_digest
+from robustlib.environments.channels import load_chain
 from robustlib.environments.environment import Environment
 from robustlib.environments.noises import load_noise
 from robustlib.errors import RobustlibError
@@ -79,8 +80,8 @@ def environment(
     snr : float, optional
         In dB. Infinity leaves the noise out.
     synthetic : bool
-        Use generated stand-ins for the recordings. With no network that happens anyway, and the result's
-        ``.synthetic`` says so.
+        Use generated stand-ins for the recordings. With no network that happens anyway, with a warning, and
+        the result's ``.synthetic`` says so.
 
     Examples
     --------
@@ -109,8 +110,10 @@ def _describe(recipe: Recipe) -> str:
 
 @functools.lru_cache(maxsize=48)
 def _build(name: str, recipe: Recipe, synthetic: bool) -> Environment:
-    h, h_stands_in = load_channel(recipe.channel, synthetic=synthetic) if recipe.channel else (None, False)
+    h, h_stands_in = load_chain(recipe.channel, synthetic) if recipe.channel else (None, ())
     n, n_stands_in = load_noise(recipe.noise, synthetic=synthetic) if recipe.noise else (None, False)
-    return Environment(
-        name=name, impulse_response=h, noise=n, snr=recipe.snr, synthetic=h_stands_in or n_stands_in
+    stand_ins = (*h_stands_in, n_stands_in)
+    made = Environment(name=name, impulse_response=h, noise=n, snr=recipe.snr, synthetic=any(stand_ins))
+    return made._known_as(
+        environment, name, recipe.channel, recipe.noise, made.snr, stand_ins, manifest_digest()
     )

@@ -6,7 +6,7 @@ import zlib
 import numpy as np
 
 from robustlib.audio.filters import Curve, design_filter, response
-from robustlib.downloads import Unavailable
+from robustlib.downloads import Unavailable, warn_of_stand_in
 from robustlib.environments.recordings import RATE, read_recording
 from robustlib.errors import RobustlibError
 
@@ -51,12 +51,18 @@ def load_channel(name: str, *, synthetic: bool = False) -> tuple[np.ndarray, boo
     impulse_response : ndarray, shape (taps,)
         At 16 kHz, with a mean power gain of one over 300-3400 Hz.
     synthetic : bool
-        Whether a stand-in was used, on request or for want of a network.
+        Whether a stand-in was used, on request or, with a warning, for want of a network.
     """
+    impulse_response, stand_ins = load_chain(name, synthetic)
+    return impulse_response, any(stand_ins)
+
+
+def load_chain(name: str, synthetic: bool) -> tuple[np.ndarray, tuple[bool, ...]]:
+    """Like `load_channel`, but says of each filter in the row whether it is a stand-in."""
     responses, stand_ins = zip(*(_load_one(part, synthetic) for part in name.split("+")), strict=True)
     chain = functools.reduce(np.convolve, responses)
     gain = np.mean(10 ** (response(chain, np.arange(300, 3400), rate=RATE) / 10))
-    return (chain / np.sqrt(gain)).astype(np.float32), any(stand_ins)
+    return (chain / np.sqrt(gain)).astype(np.float32), stand_ins
 
 
 def _load_one(name: str, synthetic: bool) -> tuple[np.ndarray, bool]:
@@ -68,8 +74,8 @@ def _load_one(name: str, synthetic: bool) -> tuple[np.ndarray, bool]:
         file = _ROOMS[name][0] if name in _ROOMS else _MICROPHONES[name][0]
         try:
             return _without_tail(read_recording(f"impulse_responses/{file}.wav")), False
-        except Unavailable:
-            pass
+        except Unavailable as reason:
+            warn_of_stand_in(reason, f"a generated stand-in for the channel {name!r}")
     if name in _ROOMS:
         return _generated_room(_ROOMS[name][1], seed=zlib.crc32(name.encode())), True
     return design_filter(dict(zip(_HZ, _MICROPHONES[name][1], strict=True)), rate=RATE), True

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import zlib
+from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Literal, NamedTuple, overload
@@ -13,7 +14,7 @@ import numpy as np
 from robustlib.audio import degrade
 from robustlib.audio.filters import resample_filter
 from robustlib.audio.waveform import resample
-from robustlib.cache import fingerprint
+from robustlib.cache import NoFingerprint, fingerprint
 from robustlib.corpus.collection import Corpus, StereoCorpus
 from robustlib.corpus.held_out import is_held_out
 from robustlib.corpus.utterance import ArraySource, Source, Utterance
@@ -134,7 +135,8 @@ class Environment(Storable):
 
     def at_snr(self, snr: float) -> Environment:
         """The same filter and the same stretches of noise at another SNR in dB. Infinity drops the noise."""
-        return replace(self, snr=snr, noise=None if snr == math.inf else self.noise)
+        changed = replace(self, snr=snr, noise=None if snr == math.inf else self.noise)
+        return self if snr == self.snr else changed._known_as(self, "at_snr", changed.snr)
 
     def at_fixed_level(self, corpus: Corpus) -> Environment:
         """This environment with its noise at one level for all speech: `snr` dB below the mean of `corpus`.
@@ -142,7 +144,8 @@ class Environment(Storable):
         A quiet talker then gets a lower SNR than a loud one, as in a real room.
         """
         energy = sum(degrade.band_power(self._filtered(u.source), u.rate) * u.seconds for u in corpus)
-        return replace(self, speech_power=energy / corpus.seconds if corpus.seconds else 0.0)
+        fixed = replace(self, speech_power=energy / corpus.seconds if corpus.seconds else 0.0)
+        return fixed._known_as(self, "at_fixed_level", corpus)
 
     def record_noise(self, seconds: float, *, half: Half = "train") -> Utterance:
         """A recording in which nobody speaks, at the level set by `at_fixed_level`."""
@@ -159,6 +162,12 @@ class Environment(Storable):
     def cache_key(self) -> str:
         """A digest of the filter, the noise and the settings."""
         return fingerprint([type(self), *(getattr(self, f.name) for f in fields(self))])
+
+    def _known_as(self, *origin: object) -> Environment:
+        """Key a new environment on what it was computed from, since processors round differently."""
+        with suppress(NoFingerprint):
+            vars(self)["cache_key"] = fingerprint(origin)
+        return self
 
     def _filtered(self, source: Source) -> np.ndarray:
         samples = source.read()

@@ -8,7 +8,7 @@ import numpy as np
 from robustlib.audio.filters import Curve, shaped_noise
 from robustlib.corpus.collection import Corpus
 from robustlib.corpus.loading import load_corpus
-from robustlib.downloads import Unavailable
+from robustlib.downloads import Unavailable, warn_of_stand_in
 from robustlib.environments.recordings import RATE, SECONDS, read_recording
 from robustlib.errors import RobustlibError
 
@@ -56,7 +56,7 @@ def load_noise(name: str, *, synthetic: bool = False) -> tuple[np.ndarray, bool]
     noise : ndarray, shape (samples,)
         At 16 kHz and an arbitrary level.
     synthetic : bool
-        Whether a stand-in was used, on request or for want of a network.
+        Whether a stand-in was used, on request or, with a warning, for want of a network.
     """
     if name not in NOISES:
         raise RobustlibError(f"there is no noise {name!r}: choose from {', '.join(NOISES)}")
@@ -66,8 +66,8 @@ def load_noise(name: str, *, synthetic: bool = False) -> tuple[np.ndarray, bool]
     if not synthetic:
         try:
             return _real_noise(name), False
-        except Unavailable:
-            pass
+        except Unavailable as reason:
+            warn_of_stand_in(reason, f"a generated stand-in for the noise {name!r}")
     if name == "babble":
         return mix_babble(load_corpus("synthetic").train), True
     return _stand_in(_RECORDED[name], seed), True

@@ -19,11 +19,13 @@ def read_recording(name: str) -> np.ndarray:
     robustlib.downloads.Unavailable
         If it is not on this machine and cannot be downloaded.
     """
-    return _decode(str(fetch(resources()[name])))
+    fetch(resources()[name])  # the file must be here and sound, even if the cache holds its samples
+    return _decode(name, resources()[name].checksums[""])
 
 
-@cached  # by path, since `fetch` has checked the content
-def _decode(path: str) -> np.ndarray:
-    with soundfile.SoundFile(path) as file:
+@cached
+def _decode(name: str, checksum: str) -> np.ndarray:
+    """`checksum` is for the cache's key: the file's path would differ from one machine to the next."""
+    with soundfile.SoundFile(fetch(resources()[name])) as file:
         samples = file.read(SECONDS * file.samplerate, dtype="float32", always_2d=True)[:, 0]
         return soxr.resample(samples, file.samplerate, RATE) if file.samplerate != RATE else samples.copy()

@@ -1,3 +1,5 @@
+import sys
+
 import numpy as np
 import pytest
 import soundfile
@@ -86,3 +88,9 @@ def test_the_synthesiser_repeats_itself_exactly():
 def test_a_failure_of_the_synthesiser_is_reported():
     with pytest.raises(rl.RobustlibError, match="no voice"):
         list(espeak.speak([espeak.Line("yes", "no-such-voice", 150, 50, 0)]))
+
+
+def test_without_the_synthesiser_the_message_names_the_extra(monkeypatch):
+    monkeypatch.setitem(sys.modules, "espeakng_loader", None)
+    with pytest.raises(rl.RobustlibError, match="book extra"):
+        list(espeak.speak([espeak.Line("yes", "en-us", 150, 50, 0)]))

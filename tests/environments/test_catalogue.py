@@ -1,10 +1,12 @@
 import os
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import robustlib as rl
+from robustlib.audio import degrade
 from robustlib.audio.filters import response
 from robustlib.environments import catalogue
 from robustlib.environments.catalogue import PROTOTYPES, RECIPES, TEST_ENVIRONMENTS, UNSEEN
@@ -53,8 +55,37 @@ def test_the_real_recordings_are_used_when_they_are_here(an4):
 def test_with_no_data_stand_ins_are_used_and_say_so(monkeypatch, tmp_path):
     monkeypatch.delenv("ROBUSTLIB_DATA", raising=False)
     monkeypatch.setenv("ROBUSTLIB_CACHE", str(tmp_path))
-    assert load_channel("telephone+doremi")[1] and load_noise("rain")[1]
+    with pytest.warns(rl.RobustlibWarning, match="stand-in for the channel 'doremi'"):
+        assert load_channel("telephone+doremi")[1]
+    with pytest.warns(rl.RobustlibWarning, match="stand-in for the noise 'rain'"):
+        assert load_noise("rain")[1]
     assert not load_channel("telephone")[1] and not load_noise("white")[1]
+
+
+def keys(speech):
+    """The cache keys of an environment that is made afresh, and of others made from it."""
+    made = catalogue._build.__wrapped__("lapel", RECIPES["lapel"], False)
+    fixed = made.at_fixed_level(speech)
+    others = [made.at_snr(5), made.at_snr(6), made.at_fixed_level(speech[:1]), fixed.record_noise(1)]
+    return [each.cache_key for each in (made, fixed, *others, made.record(speech))]
+
+
+def test_cache_keys_do_not_depend_on_how_a_processor_rounds(synthetic, monkeypatch):
+    here = keys(synthetic.dev[:2])
+    monkeypatch.setattr(
+        catalogue, "load_noise", lambda *a, **k: (np.nextafter(load_noise(*a, **k)[0], 9), False)
+    )
+    monkeypatch.setattr(degrade, "band_power", lambda *a, exact=degrade.band_power: exact(*a) * 1.000001)
+    assert keys(synthetic.dev[:2]) == here and len(set(here)) == len(here)
+
+
+def test_cache_keys_tell_apart_stand_ins_and_changed_parts(monkeypatch):
+    lapel = rl.environment("lapel")
+    found = [lapel, replace(lapel, noise=lapel.noise[::-1]), replace(lapel, seed=1)]
+    for stand_ins in [(False, False), (False, True), (True, False), (True, True)]:
+        monkeypatch.setattr(catalogue, "load_chain", lambda *_, flags=stand_ins: (np.ones(1), flags))
+        found.append(catalogue._build.__wrapped__("laptop", RECIPES["laptop"], False))
+    assert len({each.cache_key for each in found}) == len(found)
 
 
 def test_babble_has_no_pauses(synthetic):
