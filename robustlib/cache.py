@@ -6,6 +6,7 @@ import dataclasses
 import functools
 import hashlib
 import inspect
+import math
 import os
 import re
 import warnings
@@ -18,7 +19,7 @@ import filelock
 import numpy as np
 import platformdirs
 
-from robustlib import storage
+from robustlib import cache_files, storage
 from robustlib.errors import RobustlibError, RobustlibWarning
 
 Arguments = ParamSpec("Arguments")
@@ -26,6 +27,8 @@ Result = TypeVar("Result")
 
 _ROOT = Path(__file__).parent.parent
 _IMPORT = re.compile(r"^\s*(?:from (robustlib[\w.]*) import (\([^)]*\)|.*)|import (robustlib[\w.]+))", re.M)
+
+_added: dict[Path, float] = {}  # bytes written to each cache since this process trimmed it
 
 
 class NoFingerprint(Exception):
@@ -61,7 +64,8 @@ def cached(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]
 
 def _load_or_compute(path: Path, compute: Callable[[], Result]) -> Result:
     with suppress(RobustlibError):  # missing or damaged: compute it again
-        return storage.load(path)
+        return _load(path)
+    limit = cache_files.size_limit()
     lock = filelock.FileLock(path.with_suffix(".lock"))
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -77,9 +81,27 @@ def _load_or_compute(path: Path, compute: Callable[[], Result]) -> Result:
             storage.save(result, path, compress=False)
         except RobustlibError as error:
             _warn_not_kept(error)
-        return result
     finally:
         lock.release()
+    _keep_within(limit, path)
+    return result
+
+
+def _load(path: Path) -> Any:
+    result = storage.load(path)
+    with suppress(OSError):  # a cache that is only read keeps its dates
+        os.utime(path)
+    return result
+
+
+def _keep_within(limit: float, written: Path) -> None:
+    """Trim the cache at a process's first result, and then each time it has added a hundredth of `limit`."""
+    cache = cache_folder()
+    with suppress(OSError):
+        _added[cache] = _added.get(cache, math.inf) + written.stat().st_size
+        if _added[cache] >= limit / 100:
+            _added[cache] = 0
+            cache_files.trim(cache, limit)
 
 
 def _warn_not_kept(reason: object) -> None:
@@ -90,7 +112,8 @@ def _warn_not_kept(reason: object) -> None:
 def fingerprint(value: object) -> str:
     """A digest that changes whenever the value does, or the library code that gives it meaning.
 
-    A class can supply its own digest as a ``cache_key`` attribute.
+    A class can supply its own digest as a ``cache_key`` attribute. One that holds computed numbers should,
+    unless they come from a cached function: their last digits differ from one processor to the next.
 
     Raises
     ------

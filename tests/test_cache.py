@@ -133,3 +133,22 @@ def test_a_killed_process_leaves_neither_an_entry_nor_a_lock(tmp_path):
         killed.kill()
     assert not list(tmp_path.rglob("*.npz"))
     assert finish(start()) == ["computing", "49"]
+
+
+def test_the_results_longest_unused_make_way_for_new_ones(tmp_path, monkeypatch):
+    monkeypatch.setenv("ROBUSTLIB_CACHE_LIMIT", "0.3 MB")
+    arrays = [np.full(10_000, float(n)) for n in range(4)]  # three of them fit
+    for n in (0, 1, 2, 0, 3):
+        for entry in tmp_path.rglob("*.npz"):  # time passes
+            os.utime(entry, (0, entry.stat().st_mtime - 10))
+        cached_double(arrays[n])
+    assert sorted(rl.load(entry)[0] / 2 for entry in tmp_path.rglob("*.npz")) == [0, 2, 3]
+    cached_double(np.zeros(50_000))  # too large to keep, so it displaces nothing
+    assert len(list(tmp_path.rglob("*.npz"))) == 3
+
+
+@pytest.mark.parametrize("limit", ["5", "-1GB", "lots", "nan GB"])
+def test_a_limit_that_is_no_size_is_named(monkeypatch, limit):
+    monkeypatch.setenv("ROBUSTLIB_CACHE_LIMIT", limit)
+    with pytest.raises(rl.RobustlibError, match="ROBUSTLIB_CACHE_LIMIT.*such as 500MB"):
+        cached_double(1)

@@ -21,7 +21,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"robustlib {robustlib.__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for add in (_recognize, _score, _train, _fit, _compare, _info, _reproduce, _lab):
+    for add in (_recognize, _score, _train, _fit, _compare, _info, _reproduce, _lab, _cache):
         summary = add.__doc__ or ""
         add(
             commands.add_parser(
@@ -117,6 +117,17 @@ def _lab(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--student", action="store_true", help="leave the solutions out")
     parser.add_argument("--no-launch", action="store_true", help="copy only")
+
+
+def _cache(parser: argparse.ArgumentParser) -> None:
+    """Show where the cache is and what it holds, or clear it."""
+    parser.add_argument(
+        "--clear",
+        nargs="?",
+        const="results",
+        choices=["results", "downloads", "all"],
+        help="delete the results (the default), the downloaded recordings, or both",
+    )
 
 
 def _model_options(parser: argparse.ArgumentParser) -> None:
