@@ -1,9 +1,11 @@
-# Each target sets up what it needs. Only Python 3.11 to 3.13 and make are assumed.
+# Each target sets up what it needs. Only Python 3.11 to 3.14 and make are assumed.
 
 VENV ?= .venv
 BIN := $(VENV)/bin
-SUITABLE := import sys; sys.exit(not (3, 11) <= sys.version_info[:2] <= (3, 13))
-PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11 python; do \
+# The last numba for Intel Macs stops at Python 3.13.
+SUITABLE := import platform, sys; intel_mac = (sys.platform, platform.machine()) == ("darwin", "x86_64"); \
+	sys.exit(not (3, 11) <= sys.version_info[:2] <= (3, 13 if intel_mac else 14))
+PYTHON ?= $(shell for name in python3 python3.14 python3.13 python3.12 python3.11 python; do \
 	$$name -c '$(SUITABLE)' 2>/dev/null && echo $$name && break; done)
 
 # Notebooks and tests run side by side, so each keeps to one core.
@@ -49,7 +51,7 @@ lint: $(VENV)/.test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: data
+bench: $(VENV)/.bench data
 	$(BIN)/python tests/benchmarks/against_sphinx.py
 
 data: $(VENV)/.book
@@ -59,7 +61,7 @@ clean:
 	rm -rf _build
 
 $(BIN)/pip:
-	@test -n "$(PYTHON)" || { echo "Python 3.11, 3.12 or 3.13 is needed: try make PYTHON=/path/to/python"; exit 1; }
+	@test -n "$(PYTHON)" || { echo "Python 3.11 to 3.14 (3.13 on an Intel Mac) is needed: try make PYTHON=/path/to/python"; exit 1; }
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.book: pyproject.toml | $(BIN)/pip
@@ -69,3 +71,7 @@ $(VENV)/.book: pyproject.toml | $(BIN)/pip
 $(VENV)/.test: pyproject.toml | $(BIN)/pip
 	$(BIN)/python -m pip install --disable-pip-version-check --editable ".[book,test]"
 	@touch $@ $(VENV)/.book
+
+$(VENV)/.bench: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install --disable-pip-version-check --editable ".[bench]"
+	@touch $@
