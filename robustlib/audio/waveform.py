@@ -12,18 +12,25 @@ _MAX_CHANNELS = 64
 _MAX_SAMPLE = 2.0**32  # the powers of larger samples could overflow single precision
 _SHORTEST_SILENCE = 0.01  # seconds; real signals repeat a value for a few samples at most
 _DITHER = 2.5 / 32768  # peak-to-peak: dither moves 16-bit silence one step up or down
+_BAND_HZ, _BINS_PER_BAND = 250, 8
+_ROUNDING_NOISE = 0.5 / 32768**2  # twice the power that rounding to 16 bits with dither adds
+_CLIFF = 100  # a fall in power of 20 dB
 
 
-def check_size(n_samples: int, rate: float, name: str) -> None:
-    """Refuse a rate that no recorder uses, and a recording longer than `MAX_SECONDS`."""
+def check_size(n_samples: int, rate: float, name: str, *, so_far: bool = False) -> None:
+    """Refuse a rate that no recorder uses, and a recording longer than `MAX_SECONDS`.
+
+    `so_far` says that more samples may follow those counted.
+    """
     if not (MIN_RATE <= rate <= MAX_RATE and rate == int(rate)):
         raise RobustlibError(
             f"{name} has a sampling rate of {rate}: expected a whole number of samples per second, "
             f"from {MIN_RATE} to {MAX_RATE}"
         )
     if n_samples > MAX_SECONDS * rate:
+        minutes = f"over {MAX_SECONDS // 60}" if so_far else f"{n_samples / rate / 60:.1f}"
         raise RobustlibError(
-            f"{name} lasts {n_samples / rate / 60:.1f} minutes, and the limit is {MAX_SECONDS // 60}: "
+            f"{name} lasts {minutes} minutes, and the limit is {MAX_SECONDS // 60}: "
             "cut it into shorter recordings"
         )
 
@@ -61,6 +68,27 @@ def resample(samples: np.ndarray, rate: int, new_rate: int) -> np.ndarray:
     return soxr.resample(samples - samples.mean(), rate, new_rate)
 
 
+def bandwidth(samples: np.ndarray, rate: int) -> float:
+    """The highest frequency that a recording holds, in Hz.
+
+    It is half the rate, unless the spectrum falls off a cliff between 3 and 6 kHz and holds only rounding
+    noise from there to 7 kHz, as that of telephone audio does after upsampling.
+    """
+    size = rate // _BAND_HZ * _BINS_PER_BAND
+    if rate < 14000 or len(samples) < 8 * size:
+        return rate / 2
+    frames = samples[: len(samples) // size * size].reshape(-1, size)
+    window = np.blackman(size)
+    spectra = np.fft.rfft(frames[:: 1 + len(frames) // 200] * window)
+    power = (np.abs(spectra) ** 2).mean(axis=0) / (window @ window)
+    bands = power[: 7000 // _BAND_HZ * _BINS_PER_BAND].reshape(-1, _BINS_PER_BAND).mean(axis=1)[1:]
+    filled = np.flatnonzero(bands > max(_ROUNDING_NOISE, 1e-6 * bands.max()))
+    if len(filled) < 2500 // _BAND_HZ or not 3000 <= (highest := _BAND_HZ * (filled[-1] + 2)) <= 6000:
+        return rate / 2
+    below, above = bands[filled[-1] - 4 : filled[-1] + 1], bands[filled[-1] + 3 :]
+    return float(highest) if below.max() > _CLIFF * above.mean() else rate / 2
+
+
 def sounding_part(samples: np.ndarray, rate: int) -> tuple[int, int]:
     """The first sample, and one past the last, that lie between the digital silences at the ends.
 
@@ -81,6 +109,18 @@ def sounding_part(samples: np.ndarray, rate: int) -> tuple[int, int]:
     if has_real_pauses and is_dithered and np.ptp(samples) > 100 * _DITHER:
         return first, last
     return _between_flat_ends(samples, block, 0.0)
+
+
+def without_dropouts(noise: np.ndarray, rate: int) -> np.ndarray:
+    """A noise without its stretches of 0.1 s or more that are silent: flat, or 60 dB below the whole."""
+    block, shortest = max(round(_SHORTEST_SILENCE * rate), 2), 10
+    blocks = np.pad(noise, (0, -len(noise) % block), mode="edge").reshape(-1, block)
+    silent = blocks.std(axis=1, dtype=np.float64) <= 1e-3 * noise.std()
+    edges = np.flatnonzero(np.diff(np.r_[False, silent, False])).reshape(-1, 2)
+    keep = np.ones(len(noise), dtype=bool)
+    for first, last in edges[np.diff(edges)[:, 0] >= shortest]:
+        keep[first * block : last * block] = False
+    return noise[keep] if keep.any() else noise
 
 
 def _between_flat_ends(samples: np.ndarray, block: int, tolerance: float) -> tuple[int, int]:

@@ -13,8 +13,8 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robustlib.audio.files import read_audio
-from robustlib.audio.waveform import as_waveform, check_size, sounding_part
+from robustlib.audio.files import AudioFile, file_name, read_audio
+from robustlib.audio.waveform import as_waveform, bandwidth, check_size, sounding_part
 from robustlib.cache import fingerprint
 from robustlib.corpus.words import split_words
 from robustlib.errors import RobustlibError
@@ -46,6 +46,10 @@ class ArraySource:
     def n_samples(self) -> int:
         return len(self.samples)
 
+    @cached_property
+    def bandwidth(self) -> float:
+        return bandwidth(self.samples, self.rate)
+
     def read(self) -> np.ndarray:
         return self.samples
 
@@ -60,6 +64,7 @@ class FileSource:
     channel: int | None
     digest: str
     modified: int
+    bandwidth: float
 
     @property
     def cache_key(self) -> str:
@@ -84,6 +89,10 @@ class ExcerptSource:
     @property
     def rate(self) -> int:
         return self.whole.rate
+
+    @property
+    def bandwidth(self) -> float:
+        return source_bandwidth(self.whole)
 
     def read(self) -> np.ndarray:
         return self.whole.read()[self.first : self.first + self.n_samples]
@@ -159,7 +168,7 @@ class Utterance:
     @classmethod
     def from_file(
         cls,
-        path: str | os.PathLike[str],
+        path: AudioFile,
         *,
         id: str | None = None,
         words: str | Iterable[str] = (),
@@ -169,17 +178,22 @@ class Utterance:
     ) -> Utterance:
         """Open an audio file. It is checked now, and read again whenever its samples are needed.
 
-        The id defaults to the file's stem. The other options are those of `from_array`.
+        A binary file object, or a file's bytes, is read once and kept in memory. The id defaults to the
+        file's stem. The other options are those of `from_array`.
 
         Raises
         ------
         RobustlibError
             If the file is missing, empty, truncated, in an unknown format, too long, or holds NaN.
         """
+        if not isinstance(path, str | os.PathLike):
+            id = id or Path(file_name(path)).stem or "audio"
+            samples, rate = read_audio(path, channel=channel)
+            return cls.from_array(samples, rate, id=id, words=words, speaker=speaker, trim=trim)
         path = Path(os.path.expanduser(path))
         waveform, rate = read_audio(path, channel=channel)
-        modified = path.stat().st_mtime_ns
-        source = FileSource(path.absolute(), rate, len(waveform), channel, _digest(path), modified)
+        modified, highest = path.stat().st_mtime_ns, bandwidth(waveform, rate)
+        source = FileSource(path.absolute(), rate, len(waveform), channel, _digest(path), modified, highest)
         utterance = cls(id or path.stem, source, _as_words(words), speaker)
         return utterance.excerpt(*sounding_part(waveform, rate)) if trim else utterance
 
@@ -220,6 +234,11 @@ class Utterance:
     def cache_key(self) -> str:
         """A digest of the waveform and its labels."""
         return fingerprint((self.id, self.audio_key, self.words, self.speaker, self.environment, self.start))
+
+
+def source_bandwidth(source: Source) -> float:
+    """The highest frequency in Hz. It is measured in a user's own audio, which may have been upsampled."""
+    return getattr(source, "bandwidth", source.rate / 2)
 
 
 def _as_words(words: str | Iterable[str]) -> tuple[str, ...]:
