@@ -82,7 +82,8 @@ def bandwidth(samples: np.ndarray, rate: int) -> float:
     spectra = np.fft.rfft(frames[:: 1 + len(frames) // 200] * window)
     power = (np.abs(spectra) ** 2).mean(axis=0) / (window @ window)
     bands = power[: 7000 // _BAND_HZ * _BINS_PER_BAND].reshape(-1, _BINS_PER_BAND).mean(axis=1)[1:]
-    filled = np.flatnonzero(bands > max(_ROUNDING_NOISE, 1e-6 * bands.max()))
+    rounding = _ROUNDING_NOISE * (not np.any(frames[len(frames) // 2] * 32768 % 1))  # if it is 16-bit audio
+    filled = np.flatnonzero(bands > max(rounding, 1e-6 * bands.max()))
     if len(filled) < 2500 // _BAND_HZ or not 3000 <= (highest := _BAND_HZ * (filled[-1] + 2)) <= 6000:
         return rate / 2
     below, above = bands[filled[-1] - 4 : filled[-1] + 1], bands[filled[-1] + 3 :]

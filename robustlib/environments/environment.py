@@ -13,7 +13,7 @@ import numpy as np
 
 from robustlib.audio import degrade
 from robustlib.audio.filters import resample_filter
-from robustlib.audio.waveform import resample
+from robustlib.audio.waveform import resample, without_dropouts
 from robustlib.cache import NoFingerprint, fingerprint
 from robustlib.corpus.collection import Corpus, StereoCorpus
 from robustlib.corpus.held_out import is_held_out
@@ -47,7 +47,7 @@ class Environment(Storable):
         The filter h. Its delay is removed, so that clean and degraded frames pair up.
     noise : ndarray, shape (samples,), optional
         A recording of the noise, repeated if it is short. Test speech takes its noise from the second
-        half, and all other speech from the first.
+        half, and all other speech from the first. Silences of 0.1 s or more are cut out.
     snr : float
         The power of the filtered speech, pauses included, over that of the noise: in dB, within
         100-7000 Hz. The noise is scaled for each utterance, unless `speech_power` is set.
@@ -181,7 +181,8 @@ class Environment(Storable):
     def _loop(self, rate: int, held_out: bool) -> _Loop:
         assert self.noise is not None
         if (rate, held_out) not in self._loops:
-            half = np.array_split(self.noise, 2)[held_out]
+            # Speech that fell on a dropout in the noise would stay clean, whatever the SNR.
+            half = np.array_split(without_dropouts(self.noise, self.rate), 2)[held_out]
             half = resample(half - half.mean(), self.rate, rate)
             samples = degrade.make_loop(half, overlap=round(_FADE_SECONDS * rate))
             squares = degrade.in_band(samples, rate) ** 2

@@ -11,7 +11,7 @@ import numpy as np
 import scipy.fft
 import soxr
 
-from robustlib.corpus.utterance import Utterance
+from robustlib.corpus.utterance import Utterance, source_bandwidth
 from robustlib.errors import RobustlibError, RobustlibWarning
 from robustlib.frontend import differences, spectrum
 from robustlib.frontend.recent import RecentArrays
@@ -164,7 +164,7 @@ class FrontEnd(Storable):
         """
         if not isinstance(speech, Utterance):
             return self.log_mel(speech) @ self.dct.T
-        self._warn_if_narrow(speech.rate)
+        self._warn_if_narrow(speech)
         key = (self._analysis, speech.audio_key)
         return _recent.get(key, lambda: self.cepstra(self._resampled(speech)).astype("f4")).astype("f8")
 
@@ -205,7 +205,7 @@ class FrontEnd(Storable):
 
     def _samples(self, speech: Utterance | np.ndarray) -> np.ndarray:
         if isinstance(speech, Utterance):
-            self._warn_if_narrow(speech.rate)
+            self._warn_if_narrow(speech)
             return self._resampled(speech)
         samples = np.asarray(speech, dtype=np.float32)
         if samples.ndim != 1:
@@ -223,10 +223,13 @@ class FrontEnd(Storable):
         # An offset would turn into a click at each end.
         return soxr.resample(samples - samples.mean(), utterance.rate, self.rate)
 
-    def _warn_if_narrow(self, rate: int) -> None:
-        if rate / 2 < self.high:
+    def _warn_if_narrow(self, utterance: Utterance) -> None:
+        rate = utterance.rate
+        if source_bandwidth(utterance.source) < self.high:
+            upsampled = "some audio lacks the upper band, as if upsampled from a telephone's"
+            sampled = f"audio sampled at {rate} Hz holds nothing above {rate / 2:g} Hz"
             warnings.warn(
-                f"audio sampled at {rate} Hz holds nothing above {rate / 2:g} Hz, but this model listens up "
+                f"{sampled if rate / 2 < self.high else upsampled}, but this model listens up "
                 f"to {self.high:g} Hz, so expect many errors. Record at 16 kHz or more, or train a "
                 "telephone-band model (front_end=FrontEnd().telephone(), or `robustlib train --telephone`)",
                 RobustlibWarning,

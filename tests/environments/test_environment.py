@@ -144,3 +144,15 @@ def test_bad_calls_name_the_remedy():
         room.record(utterance(), half="dev")
     with pytest.raises(rl.RobustlibError, match="silent"):
         room.at_fixed_level(rl.Corpus([]))
+
+
+@pytest.mark.parametrize("floor", [0, 1e-6])
+def test_dropouts_in_the_noise_do_not_change_the_snr(floor):
+    noise = np.random.default_rng(0).normal(size=(4, 48000))
+    noise[:, 8000:] *= floor
+    room = rl.Environment(noise=noise.ravel() + 0.3, snr=10)
+    tone = 0.1 * np.sin(np.arange(8000) / 5)
+    for name in "abcdefgh":
+        added = room.record(rl.Utterance.from_array(tone, 16000, id=name)).samples - tone
+        assert 10 * np.log10(tone.var() / added.var()) == pytest.approx(9.4, abs=0.3)  # 10 dB in the band
+        assert added.reshape(-1, 400).std(axis=1).min() > 0.5 * added.std()

@@ -1,8 +1,11 @@
 """The front end against a plain, slow transcription of Liu 1994, section 3.1.1."""
 
+import warnings
+
 import numpy as np
 import pytest
 import scipy.signal
+import soxr
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -158,3 +161,15 @@ def test_front_ends_share_remembered_cepstra_only_if_they_differ_in_their_deriva
     assert not np.allclose(rl.FrontEnd(preemphasis=0.5).cepstra(utterance), first)
     monkeypatch.delattr(rl.FrontEnd, "log_mel")
     np.testing.assert_array_equal(rl.FrontEnd(layout="vector", delta_width=3).cepstra(utterance), first)
+
+
+@pytest.mark.parametrize("rate", [16000, 44100])
+def test_upsampled_telephone_speech_gets_a_warning_and_wide_speech_none(an4, rate):
+    def at_rate(samples, own):
+        return rl.Utterance.from_array(np.round(32768 * soxr.resample(samples, own, rate)) / 32768, rate)
+
+    for utterance in an4.dev[::12]:
+        with pytest.warns(rl.RobustlibWarning, match="upsampled"):
+            rl.FrontEnd().cepstra(at_rate(soxr.resample(utterance.samples, 16000, 8000), 8000))
+        with warnings.catch_warnings(action="error"):
+            rl.FrontEnd().cepstra(at_rate(utterance.samples, 16000))
