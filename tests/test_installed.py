@@ -9,9 +9,11 @@ import sysconfig
 import venv
 from pathlib import Path
 
+import av
 import pytest
 import soundfile
 
+from robustlib import Utterance
 from robustlib.recognizer.shipped import shipped_recognizer
 
 CHECKOUT = Path(__file__).parents[1]
@@ -49,11 +51,22 @@ def installed(request, tmp_path_factory):
     return run
 
 
-def test_recognize_needs_no_download(installed, small, tmp_path):
-    utterance = small.dev[0]
-    soundfile.write(tmp_path / "my.wav", utterance.samples, utterance.rate, "FLOAT")
-    expected = shipped_recognizer().recognize(utterance).text
-    assert expected and installed("robustlib", "recognize", tmp_path / "my.wav") == f"{expected} (my)\n"
+def test_a_voice_memo_is_recognized_with_no_download(installed, small, tmp_path):
+    frame = av.AudioFrame.from_ndarray(small.dev[0].samples[None].copy(), format="fltp", layout="mono")
+    frame.sample_rate = small.dev[0].rate
+    with av.open(str(tmp_path / "my.m4a"), "w") as memo:
+        stream = memo.add_stream("aac", rate=frame.sample_rate, layout="mono")
+        memo.mux([*stream.encode(frame), *stream.encode(None)])
+    expected = shipped_recognizer().recognize(Utterance.from_file(tmp_path / "my.m4a")).text
+    assert expected and installed("robustlib", "recognize", tmp_path / "my.m4a") == f"{expected} (my)\n"
+
+
+def test_the_dictionary_comes_with_its_licence(installed):
+    program = (
+        "from robustlib.corpus import cmudict as c;"
+        "print(*c.cmu_lexicon(['no'])['NO'][0], c._FILE.with_name('LICENSE').read_text())"
+    )
+    assert installed("python", "-c", program).startswith("N OW Copyright")
 
 
 def test_lab_copies_the_chapters(installed, tmp_path):
