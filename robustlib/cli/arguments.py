@@ -45,14 +45,19 @@ def _score(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "reference", type=Path, metavar="REF", help="what was said: a file or a corpus folder"
     )
-    parser.add_argument("hypothesis", type=Path, metavar="HYP", help="what was heard")
+    parser.add_argument(
+        "hypothesis", type=Path, metavar="HYP", help="what was heard: trn, ctm, text or a table"
+    )
     parser.add_argument("--alignments", action="store_true", help="also show each utterance that has errors")
 
 
 def _train(parser: argparse.ArgumentParser) -> None:
     """Train a recogniser on a folder of recordings and transcripts."""
     parser.add_argument(
-        "folder", type=Path, metavar="DIR", help="audio files, and a file named text with lines of: id WORDS"
+        "folder",
+        type=Path,
+        metavar="DIR",
+        help="a corpus: say, audio and a file named text with lines of: id WORDS",
     )
     parser.add_argument("-o", "--output", type=Path, required=True, metavar="MODEL.npz")
     parser.add_argument("--lexicon", type=Path, metavar="FILE", help="default: the folder's own, or CMUdict")
@@ -93,8 +98,10 @@ def _compare(parser: argparse.ArgumentParser) -> None:
 
 
 def _info(parser: argparse.ArgumentParser) -> None:
-    """Describe a model and list its vocabulary, or describe a fitted method."""
-    parser.add_argument("file", nargs="?", type=Path, metavar="FILE.npz", help="default: the shipped model")
+    """Describe a model and its vocabulary, a fitted method, or a corpus folder."""
+    parser.add_argument(
+        "file", nargs="?", type=Path, metavar="FILE.npz|FOLDER", help="default: the shipped model"
+    )
 
 
 def _reproduce(parser: argparse.ArgumentParser) -> None:

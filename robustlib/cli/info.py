@@ -1,9 +1,10 @@
-"""``robustlib info``: describe a saved file."""
+"""``robustlib info``: describe a saved file or a corpus folder."""
 
 import dataclasses
 import textwrap
 from argparse import Namespace
 
+from robustlib.cli.info_folder import describe_folder
 from robustlib.recognizer.continuous import ContinuousModel
 from robustlib.recognizer.recognizer import Recognizer
 from robustlib.recognizer.shipped import CREDIT, shipped_recognizer
@@ -12,6 +13,10 @@ from robustlib.storage import load
 
 def run(options: Namespace) -> None:
     """Print one line of ``name: value`` for each fact."""
+    if options.file and options.file.is_dir():
+        for line in describe_folder(options.file):
+            print(line, flush=True)
+        return
     saved = load(options.file) if options.file else shipped_recognizer()
     facts = {"type": type(saved).__name__} if options.file else {"source": CREDIT}
     if front_end := getattr(saved, "front_end", None):

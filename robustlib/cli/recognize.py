@@ -9,6 +9,7 @@ from pathlib import Path
 from robustlib.cli.console import complain
 from robustlib.cli.inputs import open_recognizer
 from robustlib.corpus.folder import audio_files
+from robustlib.corpus.names import file_ids
 from robustlib.corpus.utterance import Utterance
 from robustlib.errors import RobustlibError
 from robustlib.recognizer.arpa import read_arpa
@@ -38,9 +39,10 @@ class _Batch:
         # One stream serves all the files, so that a method such as MLLR learns from each for the next.
         waiting: list[Utterance] = []
         hypotheses = self.recognizer.recognize_all(iter(waiting.pop, None))
-        for path in self._files(arguments):
+        paths = list(self._files(arguments))
+        for path, id in zip(paths, file_ids(paths), strict=True):
             try:
-                utterance = Utterance.from_file(path, channel=self.channel)
+                utterance = Utterance.from_file(path, id=id, channel=self.channel)
             except RobustlibError as error:
                 self._fail(error)
                 continue

@@ -9,6 +9,7 @@ from typing import overload
 
 from robustlib.cache import fingerprint
 from robustlib.corpus.lexicon import Lexicon
+from robustlib.corpus.text import count_of
 from robustlib.corpus.utterance import Utterance
 from robustlib.errors import RobustlibError
 
@@ -58,7 +59,7 @@ class Corpus(Sequence[Utterance]):
 
     def __repr__(self) -> str:
         kind = " of synthetic speech" if self.synthetic else ""
-        sizes = f"{_count(len(self), 'utterance')}, {_count(len(self.speakers), 'talker')}"
+        sizes = f"{count_of(len(self), 'utterance')}, {count_of(len(self.speakers), 'talker')}"
         return f"<Corpus{kind}: {sizes}, {self.seconds:.0f} s>"
 
     def where(self, keep: Callable[[Utterance], bool]) -> Corpus:
@@ -171,7 +172,3 @@ class Dataset:
     def synthetic(self) -> bool:
         """Whether the speech comes from a synthesiser."""
         return self.train.synthetic
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number} {noun}{'' if number == 1 else 's'}"

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from robustlib.corpus.collection import Corpus
-from robustlib.corpus.utterance import ExcerptSource, Source, Utterance
+from robustlib.corpus.utterance import ExcerptSource, Source, Utterance, source_bandwidth
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +22,10 @@ class HeldOutSource:
     @property
     def n_samples(self) -> int:
         return self.source.n_samples
+
+    @property
+    def bandwidth(self) -> float:
+        return source_bandwidth(self.source)
 
     def read(self) -> np.ndarray:
         return self.source.read()

@@ -10,8 +10,8 @@ from robustlib.audio.delay import estimate_delay, phase_agreement
 from robustlib.audio.waveform import resample
 from robustlib.corpus.collection import Corpus, StereoCorpus
 from robustlib.corpus.folder import PathLike, read_folder
-from robustlib.corpus.text import raise_problems
-from robustlib.corpus.transcripts import id_key
+from robustlib.corpus.names import id_key
+from robustlib.corpus.text import raise_problems, some_of
 from robustlib.corpus.utterance import Utterance
 from robustlib.errors import RobustlibError, RobustlibWarning
 
@@ -93,5 +93,5 @@ def _check_partners(cleans: dict[str, Utterance], noisies: dict[str, Utterance],
         )
     for side, other, label in ((cleans, noisies, f"in {name}"), (noisies, cleans, "among the clean ones")):
         if alone := [utterance.id for key, utterance in side.items() if key not in other]:
-            listed = ", ".join(alone[:20]) + (f" and {len(alone) - 20} more" if len(alone) > 20 else "")
+            listed = some_of(alone)
             warnings.warn(f"left out for want of a partner {label}: {listed}", RobustlibWarning, stacklevel=1)

@@ -1,10 +1,15 @@
 """Read text files however an editor or a spreadsheet saved them."""
 
+import bz2
 import codecs
+import gzip
+import lzma
 import os
 import re
 import warnings
-from collections.abc import Sequence
+import zlib
+from collections.abc import Callable, Sequence
+from typing import Any
 
 from robustlib.errors import RobustlibError, RobustlibWarning
 
@@ -17,22 +22,57 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _LINE_END = re.compile(r"\r*\n|\r")
+_PACKED: dict[bytes, Callable[..., Any]] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh\d1AY": bz2.open,
+    rb"\xfd7zXZ": lzma.open,
+}
+_MAX_BYTES = 2**30
+# In western European text an accented letter stands alone or among plain ones. Read as such text, any other
+# script gives runs of them, mixed with symbols.
+_ACCENTED = "À-ÖØ-öø-ÿŠŒŽšœžŸ"
+_FOREIGN = re.compile(
+    rf"[{_ACCENTED}]{{4}}|(?<![A-Za-z{_ACCENTED}])[{_ACCENTED}]{{2,3}}(?![A-Za-z{_ACCENTED}])"
+    rf"|[^\0-\x7f{_ACCENTED}‘’“”„–—…«»¡¿´•€£°ºª©®™µ½\xa0\xad]|[‘’“”„–—•]{{2}}[{_ACCENTED}]"
+)
 
 
 def read_lines(path: str | os.PathLike[str]) -> list[str]:
     """A text file's lines without their endings. Blank lines stay, so that line numbers are right.
 
-    UTF-8 and UTF-16 are read with or without a byte-order mark. Anything else is taken for Windows-1252,
-    which is what Excel writes in western Europe and the Americas, with a warning.
+    UTF-8 and UTF-16 are read with or without a byte-order mark. So is Windows-1252, which is what Excel
+    writes in western Europe and the Americas, with a warning. Other code pages are refused.
     """
-    try:
-        with open(os.path.expanduser(path), "rb") as file:
-            data = file.read()
-    except OSError as error:
-        raise RobustlibError(f"cannot open {path}: {error.strerror}") from None
+    data = read_bytes(path, _MAX_BYTES)
+    if len(data) == _MAX_BYTES:
+        raise RobustlibError(f"{path} holds over 1 GB, which is too much for a text file")
     # Files joined end to end have marks in the middle, and DOS programs end a file with Ctrl-Z.
     lines = _LINE_END.split(_decode(data, path).replace("\ufeff", "").rstrip("\x1a"))
     return ["" if line.startswith("```") else line for line in lines]  # text pasted from Markdown
+
+
+def read_bytes(path: str | os.PathLike[str], limit: int) -> bytes:
+    """At most `limit` bytes of a file, unpacked if it is in gzip, bzip2 or xz form."""
+    try:
+        with open(os.path.expanduser(path), "rb") as file:
+            unpack = next((opener for mark, opener in _PACKED.items() if re.match(mark, file.peek(8))), None)
+            stream, data = unpack(file) if unpack else file, bytearray()
+            while block := stream.read(min(2**20, limit - len(data))):
+                data += block
+            return bytes(data)
+    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+        reason = getattr(error, "strerror", None) or "it is truncated or damaged"
+        raise RobustlibError(f"cannot open {path}: {reason}") from None
+
+
+def count_of(number: int, noun: str) -> str:
+    """A number with its noun, in the plural unless it is 1."""
+    return f"{number} {noun}{'' if number == 1 else 's'}"
+
+
+def some_of(names: Sequence[str], most: int = 20) -> str:
+    """The names for a message, which must stay readable if there are thousands."""
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
 
 
 def raise_problems(problems: Sequence[str]) -> None:
@@ -44,7 +84,7 @@ def raise_problems(problems: Sequence[str]) -> None:
 
 
 def _decode(data: bytes, path: object) -> str:
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"{\\rtf", b"\x1f\x8b")):
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"{\\rtf")):
         raise RobustlibError(
             f"{path} is a workbook, a document or an archive, not plain text: save it as text or CSV"
         )
@@ -52,11 +92,15 @@ def _decode(data: bytes, path: object) -> str:
     text = data.decode(encoding or "cp1252", errors="replace")
     if "\0" in text:
         raise RobustlibError(f"{path} is not a text file, or is damaged: it holds NUL bytes")
-    if encoding is None:
+    if encoding is None or "\x1b$" in text:  # Japanese mail's encoding is ASCII with escapes
+        _refuse_other_scripts(text, path)
         _warn_of_guess(text, path)
     elif "\ufffd" in text:
         line = len(_LINE_END.split(text[: text.index("\ufffd")]))
-        raise RobustlibError(f"{path}:{line}: a character has been lost in conversion: type it again")
+        raise RobustlibError(
+            f"{path}:{line}: a character has been lost in conversion, or the encoding is not UTF-8: type it "
+            "again, or save the file as UTF-8"
+        )
     return text
 
 
@@ -70,6 +114,17 @@ def _encoding(data: bytes) -> str | None:
     accents = [letter for letter in data.decode("utf-8", errors="replace") if not letter.isascii()]
     # A code page almost never forms valid UTF-8, so a few bad bytes among good ones are damage.
     return None if 2 * accents.count("\ufffd") > len(accents) else "utf-8"
+
+
+def _refuse_other_scripts(text: str, path: object) -> None:
+    words = [word for word in text.split() if not word.isascii() or "\x1b$" in word]
+    foreign = [word for word in words if _FOREIGN.search(word) or word.isascii()]
+    if 10 * len(foreign) > len(words):
+        line = len(_LINE_END.split(text[: text.index(foreign[0])]))
+        raise RobustlibError(
+            f"{path}:{line}: not UTF-8, and its encoding cannot be told (GBK, Shift-JIS or another code "
+            f'page?). Save it as UTF-8, for example: iconv -f GBK -t UTF-8 "{path}"'
+        )
 
 
 def _warn_of_guess(text: str, path: object) -> None:

@@ -6,7 +6,7 @@ import hashlib
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Protocol
 
@@ -76,6 +76,35 @@ class FileSource:
         if self.path.stat().st_mtime_ns != self.modified and _digest(self.path) != self.digest:
             raise RobustlibError(f"{self.path} has changed since it was opened: open it again")
         return samples
+
+
+@dataclass(frozen=True, eq=False)
+class KeptSource:
+    """A long recording that is cut into many utterances, and should not be decoded again for each."""
+
+    whole: Source
+
+    @property
+    def rate(self) -> int:
+        return self.whole.rate
+
+    @property
+    def n_samples(self) -> int:
+        return self.whole.n_samples
+
+    @property
+    def bandwidth(self) -> float:
+        return source_bandwidth(self.whole)
+
+    def read(self) -> np.ndarray:
+        return _read_and_keep(self)
+
+
+@lru_cache(maxsize=2)
+def _read_and_keep(source: KeptSource) -> np.ndarray:
+    samples = source.whole.read()
+    samples.flags.writeable = False
+    return samples
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,10 +3,11 @@
 import functools
 import re
 import unicodedata
+from collections.abc import Iterable
 
-_MARKERS = frozenset({"<S>", "</S>", "<SIL>"})
-_VARIANT = re.compile(r"(?<=.)\(\d+\)$")  # READ(2) names the second pronunciation of READ
-_TAG = re.compile(r"\[\w+\]|<\w+>")
+_MARKERS = frozenset({"<S>", "</S>", "<SIL>", "!SIL"})
+_VARIANT = re.compile(r"(?<=.)\(\d+\)(?=[.,;:!?]*$)")  # READ(2) names the second pronunciation of READ
+_TAG = re.compile(r"(\[\w[\w'/-]*\]|</?\w[\w'/-]*>|\{\w[\w'-]*\}|^!SIL\b(?!['-]))")
 _PLAIN = str.maketrans("\u2018\u2019\u02bc`\u00b4\u2010\u2011\u200b", "'''''-- ", "\ufeff\u00ad\u200e\u200f")
 _KEPT = "'-_&%#@"  # these join the parts of a word, or are spoken
 
@@ -27,13 +28,21 @@ def split_words(text: str) -> tuple[str, ...]:
 
 @functools.lru_cache(maxsize=2**14)
 def _words_in(token: str) -> tuple[str, ...]:
-    if token in _MARKERS:
-        return ()
-    if _TAG.fullmatch(token):
-        return (token,)
-    spaced = "".join(" " if _separates(letter) else letter for letter in _VARIANT.sub("", token))
-    words = (word.strip("'-_") for word in spaced.replace("--", " ").split())
+    words: list[str] = []
+    for i, piece in enumerate(_TAG.split(_VARIANT.sub("", token))):  # text and tags take turns
+        spaced = "".join(" " if _separates(letter) else letter for letter in piece)
+        words += [piece] if i % 2 else [word.strip("'-_") for word in spaced.replace("--", " ").split()]
     return tuple(word for word in words if word and word not in _MARKERS)
+
+
+def as_words(words: str | Iterable[str]) -> tuple[str, ...]:
+    """Words as they are given, except that a string is a sentence and not a sequence of letters."""
+    return split_words(words) if isinstance(words, str) else tuple(words)
+
+
+def is_tag(word: str) -> bool:
+    """Whether this is a mark such as ``[NOISE]`` or ``<UNK>``, and not something said."""
+    return bool(_TAG.fullmatch(word)) or word.startswith("++")
 
 
 def _separates(letter: str) -> bool:

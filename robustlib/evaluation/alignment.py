@@ -22,15 +22,17 @@ class Step(NamedTuple):
 def align_words(reference: Sequence[str], hypothesis: Sequence[str]) -> tuple[Step, ...]:
     """The cheapest way to edit `reference` into `hypothesis`. Letter case is ignored.
 
-    Costs and the choice between equally cheap alignments are those of NIST's sclite, so the count of
-    errors can exceed the Levenshtein distance, in which every edit costs the same.
+    A plain string is split at its spaces. Costs and the choice between equally cheap alignments are those
+    of NIST's sclite, so the count of errors can exceed the Levenshtein distance, in which all edits cost
+    the same.
 
     Examples
     --------
     >>> [step.kind for step in align_words("ONE TWO THREE".split(), "ONE TOO".split())]
     ['correct', 'deletion', 'substitution']
     """
-    return _align(tuple(reference), tuple(hypothesis))
+    said, heard = (words.split() if isinstance(words, str) else words for words in (reference, hypothesis))
+    return _align(tuple(said), tuple(heard))
 
 
 @functools.lru_cache(maxsize=1 << 15)  # most systems of an experiment say the same for most utterances

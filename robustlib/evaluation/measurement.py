@@ -91,8 +91,8 @@ class Measurement(Storable):
 
     @property
     def value(self) -> float:
-        """The sum of the totals over the sum of the counts; 0 if nothing was counted."""
-        return float(self.totals.sum() / self.counts.sum()) if self.counts.any() else 0.0
+        """The sum of the totals over the sum of the counts; NaN if nothing was counted."""
+        return float(self.totals.sum() / self.counts.sum()) if self.counts.any() else np.nan
 
     @property
     def is_exact(self) -> bool:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import warnings
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -10,7 +12,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from robustlib.errors import RobustlibError
+from robustlib.errors import RobustlibError, RobustlibWarning
 from robustlib.evaluation.alignment import Step, align_words
 from robustlib.storage import Storable
 
@@ -111,9 +113,13 @@ class Evaluation(Storable):
     def error_rate(self) -> float:
         """Errors per hundred words said. Insertions can take it above 100.
 
-        As in sclite, it is 0 when nothing at all was said: read `insertions` then.
+        With no words in the references it is NaN, with a warning: read `insertions` then.
         """
-        return 100 * self.errors / self.words if self.words else 0.0
+        if not self.words:
+            message = "there is no error rate, since no utterance has a transcript with words in it"
+            warnings.warn(message, RobustlibWarning, stacklevel=2)
+            return math.nan
+        return 100 * self.errors / self.words
 
     @property
     def utterance_errors(self) -> np.ndarray:
@@ -146,8 +152,9 @@ class Evaluation(Storable):
         )
 
     def __repr__(self) -> str:
+        rate = f"{self.error_rate:.1f}% word errors" if self.words else "no transcripts, so no error rate"
         return (
-            f"<Evaluation: {self.error_rate:.1f}% word errors ({self.substitutions} substituted, "
+            f"<Evaluation: {rate} ({self.substitutions} substituted, "
             f"{self.deletions} deleted, {self.insertions} inserted) in {self.words} words, "
             f"{len(self.ids)} utterances{' of ' + SYNTHETIC_NOTE if self.synthetic else ''}>"
         )
@@ -159,7 +166,7 @@ class Evaluation(Storable):
             "substituted": self.substitutions,
             "deleted": self.deletions,
             "inserted": self.insertions,
-            "word error rate": f"<b>{self.error_rate:.1f}%</b>",
+            "word error rate": f"<b>{self.error_rate:.1f}%</b>" if self.words else "none: no transcripts",
         }
         caption = f"<caption>{SYNTHETIC_NOTE}</caption>" if self.synthetic else ""
         head = "".join(f"<th>{name}</th>" for name in cells)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from robustlib.corpus.text import raise_problems, read_lines
+from robustlib.corpus.text import raise_problems, read_bytes, read_lines, some_of
 from robustlib.corpus.words import split_words
 from robustlib.errors import RobustlibError, RobustlibWarning
 from robustlib.recognizer.language_model import Bigram
@@ -18,6 +18,13 @@ _START, _END, _UNKNOWN = "<S>", "</S>", "<UNK>"
 _COUNT = re.compile(r"ngram\s+(\d{1,3})\s*=\s*(\d{1,18})")
 _SECTION = re.compile(r"\\(\d{1,3})-grams:")
 _NEVER = -99.0  # how ARPA files write the logarithm of zero
+_BINARY = {
+    rb"Trie Language Model|....Darpa Trigram LM": "Sphinx's (sphinx_lm_convert -ofmt arpa converts it)",
+    rb"mmap lm ": "KenLM's (use the file that it was built from)",
+    rb"SRILM_BINARY": "SRILM's (ngram -write-lm converts it)",
+    rb"Q?blmt": "IRSTLM's (compile-lm --text=yes converts it)",
+    rb"\xd6\xfd\xb2\x7e": "OpenFst's (use the file that it was built from)",
+}
 
 
 @dataclass(frozen=True)
@@ -32,13 +39,15 @@ def read_arpa(path: str | os.PathLike[str]) -> Bigram:
     """Read the unigrams and bigrams of an ARPA file, and resolve its back-off.
 
     A pair that the file does not list gets ``P(w | v) = backoff(v) P(w)``. Longer n-grams are ignored with
-    a warning, and ``<UNK>`` is dropped. Words are spelled as in transcripts, in upper case.
+    a warning, and ``<UNK>`` is dropped. Words are spelled as in transcripts, in upper case. The file
+    may be compressed with gzip, bzip2 or xz.
 
     Raises
     ------
     RobustlibError
         Listing every malformed line, or if the file is cut short or has more than `MAX_WORDS` words.
     """
+    _check_beginning(path)
     unigrams, bigrams = _read_entries(path)
     vocabulary = {entry.words[0] for entry in unigrams}
     words = tuple(sorted(vocabulary - {_START, _END, _UNKNOWN, ""}))
@@ -53,6 +62,17 @@ def read_arpa(path: str | os.PathLike[str]) -> Bigram:
         ]
     )
     return Bigram(words, math.log(10) * _log10_table(words, unigrams, bigrams))
+
+
+def _check_beginning(path: str | os.PathLike[str]) -> None:
+    """Refuse a binary model, and a large one before its gigabytes are unpacked."""
+    beginning = read_bytes(path, 4096)
+    for mark, form in _BINARY.items():
+        if re.match(mark, beginning, re.DOTALL):
+            raise RobustlibError(f"{path} is a binary language model, {form}: the ARPA text form is needed")
+    count = re.search(rb"^ngram\s+1\s*=\s*(\d+)", beginning, re.MULTILINE)
+    if count and int(count[1]) > 3 * MAX_WORDS:  # spellings that differ in case may yet merge
+        raise RobustlibError(f"{path} has {int(count[1])} words, and a language model needs 1 to {MAX_WORDS}")
 
 
 def _log10_table(words: tuple[str, ...], unigrams: list[_Entry], bigrams: list[_Entry]) -> np.ndarray:
@@ -99,6 +119,10 @@ def _read_entries(path: str | os.PathLike[str]) -> tuple[list[_Entry], list[_Ent
                     f"{where}: expected a log probability, {order} word(s), and perhaps a back-off"
                 )
     raise_problems(problems)
+    tokens = (line.split()[1] for _, line in sections[1])
+    if lost := [token for token in tokens if len(split_words(token)) > 1]:
+        message = f"{path}: dropped, since each is several words without its punctuation: {some_of(lost)}"
+        warnings.warn(message, RobustlibWarning, stacklevel=1)
     if max(sections) > 2:
         message = f"{path} has {max(sections)}-grams, but the search uses only its 1-grams and 2-grams"
         warnings.warn(message, RobustlibWarning, stacklevel=1)

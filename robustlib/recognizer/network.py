@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import functools
+import warnings
 from typing import NamedTuple
 
 import numpy as np
 
-from robustlib.errors import RobustlibError
+from robustlib.corpus.text import some_of
+from robustlib.errors import RobustlibError, RobustlibWarning
 from robustlib.recognizer.language_model import Bigram
 from robustlib.recognizer.word_models import WordModels
 
@@ -39,6 +41,9 @@ def build_network(
     """
     vocabulary = models.lexicon.words
     log_probs, histories = _word_loop(len(vocabulary)) if bigram is None else _histories(bigram, vocabulary)
+    if bigram and (lost := [w for w in models.lexicon.spoken(bigram.words) if w not in models.lexicon]):
+        message = f"in the language model but not in the lexicon, and so never recognised: {some_of(lost)}"
+        warnings.warn(message, RobustlibWarning, stacklevel=1)
     log_probs = np.multiply(log_probs, language_weight, out=log_probs, where=np.isfinite(log_probs))
     ways = [(i, chain) for i, word in enumerate(vocabulary) for chain in models.chains[word]]
     words = np.array([i for i, _ in ways])

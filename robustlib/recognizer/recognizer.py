@@ -128,14 +128,14 @@ class Recognizer(Storable):
         """Recognise a corpus and compare the result with its transcripts."""
         return Evaluation(
             tuple(utterance.id for utterance in corpus),
-            tuple(utterance.words for utterance in corpus),
+            tuple(self.lexicon.spoken(utterance.words) for utterance in corpus),
             tuple(hypothesis.words for hypothesis in self.recognize_all(corpus)),
             synthetic=self.synthetic or getattr(corpus, "synthetic", False),
         )
 
     def align(self, utterance: Utterance, *, words: Sequence[str] | None = None) -> ForcedAlignment:
         """Find where each word and phone of the transcript (or of `words`) lies."""
-        words = tuple(utterance.words if words is None else words)
+        words = self.lexicon.spoken(utterance.words if words is None else words)
         graph, (states, score) = self._on_transcript(trellis.viterbi, utterance, words)
         frames = np.flatnonzero(graph.positions[states] >= 0)
         edges = np.searchsorted(graph.positions[states[frames]], np.arange(len(words) + 1))
@@ -146,7 +146,7 @@ class Recognizer(Storable):
 
     def occupancy(self, utterance: Utterance, *, words: Sequence[str] | None = None) -> Occupancy:
         """The soft version of `align`: each senone's probability at each frame, by forward-backward."""
-        words = utterance.words if words is None else words
+        words = self.lexicon.spoken(utterance.words if words is None else words)
         return self._on_transcript(trellis.forward_backward, utterance, words)[1]
 
     def _on_transcript(

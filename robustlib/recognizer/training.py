@@ -57,6 +57,7 @@ def train(
         Speech with transcripts. For multi-style training, join copies from several environments with ``+``.
         An utterance that is too short for its transcript is left out, with a warning.
     lexicon : Lexicon
+        A word with a phone that no transcript has cannot be learnt, and is dropped with a warning.
     kind : {"semicontinuous", "continuous"}
         Shared codebooks on four streams as in SPHINX-II, or a Gaussian mixture for each senone.
     front_end : FrontEnd, optional
@@ -110,6 +111,8 @@ def train(
     )
     check_methods(replace(untrained, normalization=()), untrained.normalization)
     usable = usable_utterances(corpus, untrained)
+    lexicon = lexicon.trainable(word for utterance in usable for word in utterance.words)
+    untrained = replace(untrained, word_models=WordModels.monophones(lexicon, n_states))
     if all(_n_frames(utterance, front_end) > FLAT_START_LONGEST for utterance in usable):
         raise RobustlibError(
             f"a flat start needs some utterances under {FLAT_START_LONGEST * front_end.step:g} s: "
@@ -131,6 +134,8 @@ def train(
 def usable_utterances(corpus: Corpus, recognizer: Recognizer) -> Corpus:
     """The utterances that can be aligned with their transcripts. The others are named in a warning."""
     corpus = corpus if isinstance(corpus, Corpus) else Corpus(corpus)
+    if recognizer.lexicon.pauses:
+        corpus = corpus.map(lambda u: replace(u, words=recognizer.lexicon.spoken(u.words)))
     unknown = {w: u.id for u in reversed(corpus) for w in u.words if w not in recognizer.lexicon}
     if unknown:
         listed = ", ".join(f"{word} (in {name})" for word, name in sorted(unknown.items()))

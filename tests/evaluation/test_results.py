@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from robustlib.errors import RobustlibError
+from robustlib.errors import RobustlibError, RobustlibWarning
 from robustlib.evaluation.alignment import align_words
 from robustlib.evaluation.results import Evaluation
 from robustlib.storage import load
@@ -46,7 +46,12 @@ def test_alignments_and_counts_equal_sclites(tmp_path):
 def test_empty_references_are_scored_as_by_sclite(tmp_path, references):
     evaluation = Evaluation(["s-1", "s-2"], references, ["A B", "A B C"])
     rate = re.search(r"Percent Total Error += +(\S+)", sclite(evaluation, tmp_path, "dtl"))[1]
-    assert rate in (f"{evaluation.error_rate:.1f}%", "UNDEF%" if evaluation.error_rate == 0 else None)
+    if rate == "UNDEF%":
+        with pytest.warns(RobustlibWarning, match="no utterance has a transcript"):
+            assert np.isnan(evaluation.error_rate)
+        assert "%" not in repr(evaluation) + evaluation._repr_html_()
+    else:
+        assert rate == f"{evaluation.error_rate:.1f}%"
     assert evaluation.utterance_errors[0] == 2
 
 

@@ -1,0 +1,1 @@
+"""The forms that a list of transcripts comes in. `robustlib.corpus.transcripts` chooses among them."""
