@@ -5,11 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from robustlib.corpus.forms.transcript import Wording, first_choice
-from robustlib.evaluation.alignment import GAP_COST, SUBSTITUTION_COST
+from robustlib.evaluation.alignment import GAP_COST, SUBSTITUTION_COST, Step, align_words
 
 # Passing over "no word" costs a little, so that of two equally good choices the one with words is taken.
 # Single precision is sclite's, and its rounding decides some ties.
 _NO_WORD_COST = np.float32(0.001)
+
+Cell = tuple[int, int]
 
 
 class _Arc(NamedTuple):
@@ -17,29 +19,30 @@ class _Arc(NamedTuple):
     before: list[int]  # the arcs that may come just before it
 
 
-def best_choices(said: Wording, heard: Wording) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    """The words on the ways through a reference and a hypothesis that align most cheaply with each other.
+def align_wordings(said: Wording, heard: Wording) -> tuple[Step, ...]:
+    """`align_words` along the cheapest ways through a reference and a hypothesis.
 
     Examples
     --------
-    >>> best_choices(("GO", (("TO",), ("TOO",), ()), "START"), ("GO", "START"))
-    (('GO', 'START'), ('GO', 'START'))
+    >>> [step.kind for step in align_wordings(("GO", (("TO",), ("TOO",), ()), "START"), ("GO", "START"))]
+    ['correct', 'correct']
     """
     if all(isinstance(item, str) for item in (*said, *heard)):
-        return first_choice(said), first_choice(heard)
+        return align_words(first_choice(said), first_choice(heard))
     rows, columns = [_Arc(None, [])], [_Arc(None, [])]
     row_ends, column_ends = _add_arcs(said, rows, [0]), _add_arcs(heard, columns, [0])
     cost, back = _align(rows, columns)
-    cell = min(((i, j) for i in row_ends for j in column_ends), key=cost.__getitem__)
-    path = [cell]
-    while cell := back.get(cell):  # type: ignore[assignment]
-        path.append(cell)
-    taken = (
-        [arcs[k].word for k in sorted({cell[side] for cell in path})]
-        for side, arcs in enumerate((rows, columns))
-    )
-    reference, hypothesis = (tuple(filter(None, words)) for words in taken)
-    return reference, hypothesis
+    i, j = min(((i, j) for i in row_ends for j in column_ends), key=cost.__getitem__)
+    steps = []
+    while i or j:
+        a, b = back[i, j]
+        word, other = rows[i].word if a != i else None, columns[j].word if b != j else None
+        if word and other:
+            steps.append(Step("correct" if word == other else "substitution", word, other))
+        elif word or other:
+            steps.append(Step("deletion" if word else "insertion", word, other))
+        i, j = a, b
+    return tuple(reversed(steps))
 
 
 def _add_arcs(wording: Wording, arcs: list[_Arc], ends: list[int]) -> list[int]:
@@ -51,9 +54,6 @@ def _add_arcs(wording: Wording, arcs: list[_Arc], ends: list[int]) -> list[int]:
             arcs.append(_Arc(item, ends))
             ends = [len(arcs) - 1]
     return ends
-
-
-Cell = tuple[int, int]
 
 
 def _align(rows: list[_Arc], columns: list[_Arc]) -> tuple[np.ndarray, dict[Cell, Cell]]:

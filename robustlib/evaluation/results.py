@@ -70,6 +70,15 @@ class Evaluation(Storable):
             synthetic=any(part.synthetic for part in parts),
         )
 
+    @classmethod
+    def _of_alignments(cls, ids: Sequence[str], alignments: Sequence[tuple[Step, ...]]) -> Evaluation:
+        """Keep alignments made among alternations, where sclite settles a tie in its own way."""
+        said = [[step.reference for step in steps if step.reference] for steps in alignments]
+        heard = [[step.hypothesis for step in steps if step.hypothesis] for steps in alignments]
+        evaluation = cls(ids, said, heard)
+        object.__setattr__(evaluation, "alignments", tuple(alignments))
+        return evaluation
+
     @cached_property
     def alignments(self) -> tuple[tuple[Step, ...], ...]:
         """Each utterance's reference and hypothesis, paired word by word."""

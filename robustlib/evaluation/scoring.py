@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from robustlib.corpus.folder import transcribed_entries
 from robustlib.corpus.forms.transcript import Wording
 from robustlib.corpus.layouts.listing import Entry
@@ -14,7 +16,7 @@ from robustlib.corpus.survey import Survey
 from robustlib.corpus.text import raise_problems, read_lines, some_of
 from robustlib.corpus.transcripts import Transcript, TranscriptList, parse_list
 from robustlib.errors import RobustlibError, RobustlibWarning
-from robustlib.evaluation.alternations import best_choices
+from robustlib.evaluation.alternations import align_wordings
 from robustlib.evaluation.results import Evaluation
 
 
@@ -40,14 +42,14 @@ def score_files(reference: Path, hypothesis: Path) -> Evaluation:
         )
     if heard.form == "ctm":
         partners |= {i: Transcript(said.transcripts[i].id, (), "") for i in unheard}
-    ids, pairs = [], []
+    ids, alignments = [], []
     for i, own in partners.items():
         by_time = (said.form, heard.form) == ("stm", "ctm")
         whole = [(own.id, said.transcripts[i].wording, own.wording)]
         for id, *wordings in _by_time(said.transcripts[i], own) if by_time else whole:
             ids.append(id)
-            pairs.append(best_choices(*wordings))
-    return Evaluation(ids, [pair[0] for pair in pairs], [pair[1] for pair in pairs])
+            alignments.append(align_wordings(*wordings))
+    return Evaluation._of_alignments(ids, alignments)
 
 
 def _read(reference: Path, hypothesis: Path) -> tuple[TranscriptList, TranscriptList]:
@@ -137,7 +139,9 @@ def _by_time(said: Transcript, heard: Transcript) -> Iterator[tuple[str, Wording
     waiting = list(reversed(heard.timed))
     for n, segment in enumerate(said.timed, 1):
         words: Wording = ()
-        while waiting and (n == len(said.timed) or (waiting[-1].start + waiting[-1].end) / 2 < segment.end):
+        # sclite holds a segment's end in single precision, which decides a word that is centred on it.
+        end = float(np.float32(segment.end)) if n < len(said.timed) else np.inf
+        while waiting and round((waiting[-1].start + waiting[-1].end) / 2, 9) < end:
             words += waiting.pop().wording or ()
         if segment.wording is not None:
             yield (f"{said.id}-{segment.start:g}" if len(said.timed) > 1 else said.id), segment.wording, words

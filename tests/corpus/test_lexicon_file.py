@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from robustlib import Lexicon, RobustlibError
+from robustlib import Lexicon, RobustlibError, load
 from robustlib.corpus.lexicon_file import read_lexicon
 
 EXPECTED = Lexicon({"DON'T": "D OW N T", "ZERO": ["Z IH R OW", "Z IY R OW"]})
@@ -61,3 +61,42 @@ def test_any_file_gives_a_lexicon_or_a_message(tmp_path_factory, content):
     path.write_bytes(content)
     with contextlib.suppress(RobustlibError):
         assert len(read_lexicon(path)) > 0
+
+
+def read(tmp_path, *lines):
+    (tmp_path / "a.dic").write_text("\n".join(lines), encoding="utf-8")
+    lexicon = read_lexicon(tmp_path / "a.dic")
+    return {word: [" ".join(way) for way in lexicon[word]] for word in lexicon}
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["yes\t0.99\t0.2\t1.3\t1\tY EH1 S", "no\tN OW1"],
+        ["yes 1 0 1 1 Y EH S", "no 1e-05 0.1 1.0 1.0 N OW"],
+        ["yes 1 Y EH S", "no 0,5 n ow"],
+        ["YES [Yes, sir] 0.8 y eh s sp", "YES [YES] y eh s sil", "NO [] n ow", "SENT-END [] sil"],
+        ["yes Y EH S", "yes. W AY", "'no N OW"],
+    ],
+)
+def test_probabilities_output_symbols_and_pauses_are_not_phones(tmp_path, lines):
+    assert read(tmp_path, *lines) == {"YES": ["Y EH S"], "NO": ["N OW"]}
+
+
+def test_x_sampa_keeps_its_case_and_its_digits(tmp_path):
+    lines = ["chat S a", "sa s a", "oeuf 9 f", "eux 0.5 2", "y 1 s", "<p> sil"]
+    assert read(tmp_path, *lines) == {
+        "CHAT": ["S a"],
+        "SA": ["s a"],
+        "OEUF": ["9 f"],
+        "EUX": ["2"],
+        "Y": ["1 s"],
+    }
+    assert read(tmp_path, "she ʃ iː") == {"SHE": ["ʃ iː"]}
+
+
+def test_a_word_that_is_said_as_silence_is_a_pause(tmp_path):
+    lexicon = Lexicon({"<pause>": "SIL", "GO": "G OW", "NO": "N OW"}).subset("go")
+    assert (lexicon.words, lexicon.spoken("!SIL go <pause>, no")) == (("GO",), ("GO", "NO"))
+    lexicon.save(tmp_path / "a.npz")
+    assert load(tmp_path / "a.npz").pauses == ("<PAUSE>",)

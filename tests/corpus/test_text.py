@@ -1,3 +1,7 @@
+import bz2
+import gzip
+import lzma
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -43,6 +47,10 @@ def test_what_is_not_text_is_refused(tmp_path, content, message):
         ("<s> Yes,no… <sil> ‘maybe’ </s>", "YES NO MAYBE"),
         ("O’Brien’s twenty‑one — or so -- isn't it?", "O'BRIEN'S TWENTY-ONE OR SO ISN'T IT"),
         ("A.B.C. a(2) [noise] <unk>", "A B C A [NOISE] <UNK>"),
+        (
+            "Yes [noise], (<unk>) no[door-slam]. {breath}! !SIL </s>. a(2),",
+            "YES [NOISE] <UNK> NO [DOOR-SLAM] {BREATH} A",
+        ),
         ("cafe\u0301\u00a0ﬁve ㎡", "CAFÉ FIVE M2"),
         ("नमस्ते।", "नमस्ते"),
     ],
@@ -56,3 +64,33 @@ def test_words(text, words):
 def test_splitting_again_changes_nothing(text):
     words = split_words(text)
     assert split_words(" ".join(words)) == words
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        *[("a 停止\nb 前进", "gbk"), ("a 是", "gbk"), ("a 停止", "big5"), ("a 아니요", "euc_kr")],
+        *[("a はい\nb 止まれ", name) for name in ("shift_jis", "euc_jp", "iso2022_jp")],
+        *[("a да\nb стоп", "cp1251"), ("a ναι", "cp1253"), ("a błąd", "cp1250")],
+    ],
+)
+def test_another_scripts_code_page_is_refused_and_not_garbled(tmp_path, text, encoding):
+    (tmp_path / "text").write_bytes(text.encode(encoding))
+    with pytest.raises(RobustlibError, match="text:[12]: .*encoding.*UTF-8"):
+        read_lines(tmp_path / "text")
+
+
+@pytest.mark.parametrize("text", ["a informação à mão", "a «Größe» – ¿qué? 5 €", "a hyvää päivää", "a “été”"])
+def test_western_languages_are_not_taken_for_another_script(tmp_path, text):
+    (tmp_path / "text").write_bytes(text.encode("cp1252"))
+    with pytest.warns(RobustlibWarning):
+        assert read_lines(tmp_path / "text") == [text]
+
+
+@pytest.mark.parametrize("packer", [gzip, bz2, lzma])
+def test_a_compressed_file_is_unpacked_unless_it_is_cut(tmp_path, packer):
+    (tmp_path / "text").write_bytes(packed := packer.compress("\n".join(LINES).encode()))
+    assert read_lines(tmp_path / "text") == LINES
+    (tmp_path / "text").write_bytes(packed[:-12])
+    with pytest.raises(RobustlibError, match="truncated or damaged"):
+        read_lines(tmp_path / "text")

@@ -26,6 +26,9 @@ FORMS = [
     ("a.csv", 'id,text\na1,"Yes, don\'t\nstop"\nb2,\nc3,"Go" now\n'),
     ("a.csv", "id,text,speaker\na1,\"Yes don't stop,ann\nb2,,bob\nc3,Go, now,ann\n"),
     ("a.tsv", "client_id\tpath\tsentence\nx\ta1.mp3\tYes, don't stop\nx\tb2.mp3\t\ny\tc3.mp3\tGo now\n"),
+    ("a.tsv", 'id\ttext\tage\na1\t"Yes, don\'t stop\t9\nb2\t\t9\nc3\tGo now"\t9\n'),
+    ("a.csv", 'a1,"Yes don\'t stop\nb2,\nc3,Go now"\n'),
+    ("a.csv", 'id,text,speaker\na1,"Yes don\'t\nstop",ann\nb2,,bob\nc3,Go now,ann\n'),
     ("a.txt", "ID\tText\na1\tYes, don't stop\nb2\t\nc3\tGo now\n"),
 ]
 
@@ -97,12 +100,14 @@ def test_what_is_written_is_read_back(tmp_path_factory, transcripts, form, dress
 @settings(max_examples=300, derandomize=True, deadline=None)
 @given(
     content=st.binary()
-    | st.lists(st.sampled_from([*'ab ()",;\t\n/', "id", "text"])).map("".join).map(str.encode),
-    suffix=st.sampled_from(["", ".csv", ".trn"]),
+    | st.lists(st.sampled_from([*'ab ()",;\t\n/', "id", "text", *"{}|@:", "0.5 ", '{"id":']))
+    .map("".join)
+    .map(str.encode),
+    suffix=st.sampled_from(["", ".csv", ".trn", ".stm", ".ctm"]),
 )
 def test_any_file_gives_transcripts_or_a_message(tmp_path_factory, content, suffix):
     path = tmp_path_factory.getbasetemp() / f"anything{suffix}"
     path.write_bytes(content)
     with contextlib.suppress(RobustlibError):
         transcripts = read_transcripts(path)
-        assert transcripts and all(transcripts)
+        assert (transcripts or suffix == ".ctm") and all(transcripts)

@@ -1,4 +1,6 @@
 import contextlib
+import gzip
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -82,6 +84,7 @@ def test_a_normalised_model_stays_normalised(tmp_path_factory, seed, n):
     assert np.allclose(np.exp(read(tmp_path_factory.getbasetemp(), text).log_probs).sum(axis=1), 1)
 
 
+@pytest.mark.filterwarnings("ignore::robustlib.RobustlibWarning")
 @settings(max_examples=200, derandomize=True, deadline=None)
 @given(
     st.integers(0, len(ARPA)), st.integers(0, 9), st.sampled_from(["", " ", "\n", "inf", "-inf ", "9", "."])
@@ -96,3 +99,32 @@ def test_the_model_of_an4_is_a_uniform_loop(an4):
     bigram = read_arpa(fetch(resources()["an4"]) / "etc" / "an4.lm")
     assert len(bigram.words) == 104
     assert np.allclose(np.exp(bigram.log_probs[:-1]), 1 / 106, rtol=1e-3)
+
+
+def test_a_gzipped_model_is_the_same_model(tmp_path):
+    (tmp_path / "a.gz").write_bytes(gzip.compress(ARPA.encode()))
+    assert np.array_equal(read_arpa(tmp_path / "a.gz").log_probs, read(tmp_path, ARPA).log_probs)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"Trie Language Model\3\0\0", "binary.*Sphinx.*ARPA"),
+        (b"\x11\0\0\0Darpa Trigram LM\0", "binary.*Sphinx"),
+        (gzip.compress(b"mmap lm format version 5\n\0"), "binary.*KenLM"),
+        (b"\\data\\\nngram 1=200003\n", "has 200003 words"),
+    ],
+    ids=["trie", "dmp", "kenlm", "large"],
+)
+def test_a_binary_or_large_model_is_named_from_its_beginning(tmp_path, content, message):
+    (tmp_path / "a.lm").write_bytes(content)
+    with pytest.raises(RobustlibError, match=message):
+        read_arpa(tmp_path / "a.lm")
+
+
+def test_no_word_is_lost_without_a_warning(tmp_path, small, small_continuous):
+    with pytest.warns(RobustlibWarning, match=r"dropped.*: p\.m\.$"):
+        read(tmp_path, ARPA.replace("<unk>", "p.m."))
+    recognizer = replace(small_continuous, language_model=read(tmp_path, ARPA.replace("<unk>", "quince")))
+    with pytest.warns(RobustlibWarning, match="never recognised: QUINCE$"):
+        recognizer.recognize(small.dev[0])

@@ -5,7 +5,7 @@ from collections.abc import Container, Iterable, Iterator
 from pathlib import Path
 
 from robustlib.corpus.forms.transcript import Transcript, parse_wording
-from robustlib.corpus.names import path_key, steps
+from robustlib.corpus.names import is_audio, path_key, steps
 
 Lines = dict[str, str]  # each line that is not blank or a comment, by its file and number
 
@@ -68,10 +68,12 @@ def _transcript(name: str, text: str, where: str, *, nist: bool = False) -> Tran
 
 def _known_prefix(fields: list[str], known: Container[str]) -> int:
     """The number of leading fields that spell a known id, or 0."""
-    # Later slashes are the sentence's, and would make a folder of all that comes before them.
-    limit = next((i for i, field in enumerate(fields) if i and field in ("/", "</s>")), len(fields))
-    lengths = range(min(limit, 12) if known else 0, 0, -1)
-    return next((n for n in lengths if path_key(_kaldi_name(fields[:n]))[-1] in known), 0)
+    for n in range(min(len(fields), 12) if known else 0, 0, -1):
+        name = _kaldi_name(fields[:n])
+        # A later slash is the sentence's, and would make a folder of all that comes before it.
+        if path_key(name)[-1] in known and (is_audio(name) or "/" not in "".join(fields[1:n])):
+            return n
+    return 0
 
 
 def _kaldi_name(fields: list[str]) -> str:

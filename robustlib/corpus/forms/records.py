@@ -23,6 +23,7 @@ _HEADINGS = {
     f"audio wav {_IDS}",
     "alias": _IDS,
     "speaker": "speaker speakerid speakername talker spk spkid clientid",
+    "split": "split subset partition set",
     "offset": "offset",
     "duration": "duration",
     "start": "start starttime begintime",
@@ -52,9 +53,8 @@ def read_records(records: list[tuple[str, Record]]) -> Iterator[Transcript | str
                 raise ValueError("the row has no id")
             transcript = Transcript.of(record["id"], parse_wording(record["words"]), where)
             span = _span(record, shared=uses[record["id"]] > 1)
-            yield replace(
-                transcript, speaker=record.get("speaker", ""), alias=record.get("alias", ""), span=span
-            )
+            speaker, split, alias = (record.get(role, "") for role in ("speaker", "split", "alias"))
+            yield replace(transcript, span=span, speaker=speaker, split=split, alias=alias)
         except ValueError as error:
             yield f"{where}: {error}"
 

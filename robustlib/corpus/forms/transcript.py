@@ -32,7 +32,8 @@ class Transcript:
         Of any alternation, the first choice.
     where : str
         The file and line, for messages.
-    speaker : str
+    speaker, split : str
+        As a table's columns give them.
     name : str
         The id or the path as it was written.
     alias : str
@@ -49,6 +50,7 @@ class Transcript:
     words: tuple[str, ...]
     where: str
     speaker: str = ""
+    split: str = ""
     name: str = ""
     alias: str = ""
     span: tuple[float, float] | None = None

@@ -117,7 +117,7 @@ class Listing:
         is_list = not audio or path_key(source.name.partition(".")[0]) != path_key(
             audio.name.partition(".")[0]
         )
-        part = part_of([source.name] if is_list else [], self.folders(source), folders)
+        part = part_of([transcript.split], [source.name] if is_list else [], self.folders(source), folders)
         id = transcript.id if transcript.span else ""
         return Entry(audio, transcript.words, transcript.where, speaker, part, id, transcript.span)
 

@@ -28,11 +28,13 @@ def read(listing: Listing) -> Iterator[Entry]:
     entries = [
         replace(entry, part=listed[entry.path]) if entry.path in listed else entry for entry in entries
     ]
-    # People call a folder "mic test" or a list "test.csv" without meaning to leave nothing for training.
-    is_split = len({entry.part or "train" for entry in entries}) > 1
+    parts = {entry.part for entry in entries}
     for entry in entries:
-        top = listing.folders(entry.path)[:1] if entry.path else ()
-        yield entry if is_split or [name.lower() for name in top] == [entry.part] else replace(entry, part="")
+        top = "".join(listing.folders(entry.path)[:1] if entry.path else ())
+        if top.lower() == "val" and not parts & {"train", "test"}:  # a person, unless there are other parts
+            entry = replace(entry, part="", speaker=entry.speaker or top)
+        # People call their only folder "mic test", or their list "test.csv", and still mean to train on it.
+        yield entry if len(parts) > 1 or top.lower() == entry.part else replace(entry, part="")
 
 
 def has_transcripts(listing: Listing) -> bool:
