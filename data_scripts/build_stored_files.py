@@ -62,10 +62,12 @@ def methods(stereo: rl.StereoCorpus, noise: rl.Utterance) -> dict[str, tuple[str
     pof = rl.POF(n_regions=2, reach=1)
     return {
         "sdcn": ("continuous", rl.SDCN(), stereo),
-        "bsdcn": ("continuous", rl.BSDCN(), stereo),
+        "bsdcn": ("continuous", rl.BSDCN(compare="heights"), stereo),
+        "bsdcn-near-speech": ("continuous", rl.BSDCN(), stereo),
         "fcdcn": ("continuous", rl.FCDCN(n_codewords=2), stereo),
         "mfcdcn": ("continuous", rl.MFCDCN(n_codewords=2, n_best=2), [stereo]),
-        "pdcn": ("semicontinuous", rl.PDCN(by_snr=True, n_bins=4), [stereo]),
+        "pdcn": ("semicontinuous", rl.PDCN(by_snr=True, snr_first=False, n_bins=4), [stereo]),
+        "pdcn-snr-first": ("semicontinuous", rl.PDCN(n_bins=4), [stereo]),
         "dcca": ("semicontinuous", rl.DCCA(), [stereo]),
         "bwca": ("semicontinuous", rl.BWCA(), stereo.noisy),
         "pof": ("continuous", pof, stereo),

@@ -118,7 +118,7 @@ class BlindMethod(Storable):
             self,
             names=tuple(self.names[e] for e in kept),
             classifier=self.classifier.without(gone) if self.classifier and len(kept) > 1 else None,
-            **{table: getattr(self, table)[kept] for table in self._TABLES},
+            **{name: table[kept] for name in self._TABLES if (table := getattr(self, name)) is not None},
         )
 
     def prototype(self, name: str) -> Self:

@@ -7,8 +7,9 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
+import scipy.ndimage
 
-from robustlib.compensation.snr_tables import bin_means, correct, frames_of, smooth, snr_bins
+from robustlib.compensation.snr_tables import bin_means, correct, smooth, snr_bins, stack_frames
 from robustlib.compensation.warping import warp
 from robustlib.corpus.collection import Corpus, StereoCorpus
 from robustlib.errors import RobustlibError
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from robustlib.recognizer.recognizer import Recognizer
 
 Frames = tuple[np.ndarray, np.ndarray]  # cepstra of shape (frames, n_cepstra), and their SNRs in dB
+_PAUSE_SECONDS = 0.15  # how much pause counts on either side of speech; chosen on the development talkers
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +79,21 @@ def automatic_range(snr: np.ndarray, trim: float = 0.1) -> range:
     return range(low, high + 1)
 
 
+def near_speech(snr: np.ndarray, reach: int) -> np.ndarray:
+    """Which of an utterance's frames lie within `reach` frames of a loud one, shape (frames,).
+
+    A loud frame has half the utterance's top SNR in dB. The top is the 98th percentile, to ignore a click.
+
+    Examples
+    --------
+    >>> near_speech(np.array([0, 1, 0, 20, 30, 2, 0]), 1).astype(int)
+    array([0, 0, 1, 1, 1, 1, 0])
+    """
+    if not len(snr):
+        return np.zeros(0, dtype=bool)
+    return scipy.ndimage.maximum_filter1d(snr, 2 * reach + 1) >= np.quantile(snr, 0.98) / 2
+
+
 def blind_corrections(clean: np.ndarray, noisy: np.ndarray, path: np.ndarray) -> np.ndarray:
     """For each degraded bin, the mean of the clean centroids that it is paired with, less its own.
 
@@ -95,8 +112,11 @@ class BSDCN(Storable):
     """SDCN without stereo data or transcripts: pair SNRs by warping one histogram onto the other.
 
     It needs some speech from the new environment, and some like the training speech. It assumes that both
-    hold the same mixture of sounds and pauses. It fails when the environment changes after fitting, and
-    like SDCN it treats all sounds of equal loudness alike.
+    hold the same mixture of sounds. It fails when the environment changes after fitting, and like SDCN it
+    treats all sounds of equal loudness alike.
+
+    The printed warp takes weak speech for pause, and in steady noise it often does worse than CMN. So the
+    default warp is our own. ``BSDCN(compare="heights")`` is the thesis's method.
 
     Attributes
     ----------
@@ -112,8 +132,10 @@ class BSDCN(Storable):
     smoothing : {"both", "estimation", "none"}
         Whether Eq. 4.5 smooths the centroids and also the corrections as they are looked up, the centroids
         alone, or neither.
-    compare : {"heights", "cumulative"}
-        What the warp matches: the histograms, as in the thesis, or their running totals.
+    compare : {"near_speech", "cumulative", "heights"}
+        What the warp matches. The thesis takes the histograms' heights. "cumulative" takes their running
+        totals, which agree only if both sides pause as much. "near_speech" does too, but `fit` first
+        leaves out the frames that are more than 0.15 s from speech.
     clean, noisy : SNRProfile
         Set by `fit`, like those below.
     path : ndarray, shape (pairs, 2)
@@ -138,7 +160,7 @@ class BSDCN(Storable):
     max_slope: int = 5
     penalty: float = 1.0
     smoothing: Literal["both", "estimation", "none"] = "both"
-    compare: Literal["heights", "cumulative"] = "heights"
+    compare: Literal["near_speech", "cumulative", "heights"] = "near_speech"
     clean: SNRProfile | None = field(default=None, repr=False)
     noisy: SNRProfile | None = field(default=None, repr=False)
     path: np.ndarray | None = field(default=None, repr=False)
@@ -155,8 +177,10 @@ class BSDCN(Storable):
                 raise RobustlibError(f"{name}={value!r} must be a whole number, at least 1")
         if self.smoothing not in ("both", "estimation", "none"):
             raise RobustlibError(f"smoothing must be 'both', 'estimation' or 'none', not {self.smoothing!r}")
-        if self.compare not in ("heights", "cumulative"):
-            raise RobustlibError(f"compare must be 'heights' or 'cumulative', not {self.compare!r}")
+        if self.compare not in ("near_speech", "cumulative", "heights"):
+            raise RobustlibError(
+                f"compare must be 'near_speech', 'cumulative' or 'heights', not {self.compare!r}"
+            )
 
     def fit(self, speech: tuple[Corpus, Corpus] | StereoCorpus, recognizer: Recognizer) -> BSDCN:
         """Learn the corrections from what `recognizer` sees in a pair of corpora, ``(clean, noisy)``.
@@ -169,11 +193,14 @@ class BSDCN(Storable):
                 "BSDCN needs two corpora, one like the training speech and one from the new environment: "
                 "fit((clean, noisy), recognizer)"
             )
-        clean, noisy = (frames_of(corpus, recognizer) for corpus in pair)
+        clean, noisy = (self._frames(corpus, recognizer) for corpus in pair)
         return self.fit_frames(clean, noisy, recognizer.front_end)
 
     def fit_frames(self, clean: Frames, noisy: Frames, front_end: FrontEnd) -> BSDCN:
-        """`fit` on arrays: for each side, cepstra of shape (frames, n_cepstra) and their SNRs in dB."""
+        """`fit` on arrays: for each side, cepstra of shape (frames, n_cepstra) and their SNRs in dB.
+
+        Every frame counts, so leave out any long pauses first: see `near_speech`.
+        """
         clean_levels, noisy_levels = self._ranges(clean[1], noisy[1])
         x, y = SNRProfile.measure(*clean, clean_levels), SNRProfile.measure(*noisy, noisy_levels)
         curves = (y.heights, x.heights) if self.compare == "heights" else (y.cumulative, x.cumulative)
@@ -206,6 +233,15 @@ class BSDCN(Storable):
         self.check()
         assert self.corrections is not None and self.noisy is not None and self.front_end is not None
         return correct(cepstra, self.front_end.frame_snr(cepstra), self.corrections, self.noisy.lowest)
+
+    def _frames(self, corpus: Corpus, recognizer: Recognizer) -> Frames:
+        front_end, utterances = recognizer.front_end, [recognizer.cepstra(each) for each in corpus]
+        cepstra, snr = stack_frames(utterances, front_end)
+        if self.compare != "near_speech":
+            return cepstra, snr
+        reach = round(_PAUSE_SECONDS / front_end.step)
+        kept = np.concatenate([near_speech(front_end.frame_snr(each), reach) for each in utterances])
+        return cepstra[kept], snr[kept]
 
     def _ranges(self, clean_snr: np.ndarray, noisy_snr: np.ndarray) -> list[range]:
         if self.fixed_range is not None:

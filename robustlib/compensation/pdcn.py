@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -20,8 +20,9 @@ from robustlib.compensation.blind import (
 )
 from robustlib.compensation.classifier import EnvironmentClassifier
 from robustlib.compensation.phone_scoring import phone_scores
+from robustlib.compensation.sdcn import SDCN, paired_corrections
 from robustlib.compensation.selection import require_counts
-from robustlib.compensation.snr_tables import snr_bins
+from robustlib.compensation.snr_tables import correct, snr_bins
 from robustlib.corpus.collection import StereoCorpus
 from robustlib.corpus.utterance import Utterance
 from robustlib.errors import RobustlibError, RobustlibWarning
@@ -35,6 +36,7 @@ if TYPE_CHECKING:
 #: The parts of the feature vector that can be corrected: the thesis's cep, dcep, xcep and pcep.
 STREAMS = ("cepstra", "deltas", "second_deltas", "power")
 _FRAMES_PER_PHONE = 10  # the least that `fit` accepts
+_Labeller = Callable[["Recognizer", Utterance], np.ndarray]
 
 
 def phone_corrections(
@@ -98,6 +100,18 @@ def frame_phones(recognizer: Recognizer, utterance: Utterance) -> np.ndarray:
     return recognizer.align(utterance, words=words).phones
 
 
+def _remembered_phones() -> _Labeller:
+    """`frame_phones` for one recogniser. Clean speech that several environments share is aligned once."""
+    known: dict[object, np.ndarray] = {}
+
+    def label(recognizer: Recognizer, utterance: Utterance) -> np.ndarray:
+        if (key := (utterance.audio_key, utterance.words)) not in known:
+            known[key] = frame_phones(recognizer, utterance)
+        return known[key]
+
+    return label
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class PDCN(BlindMethod):
     """Let each senone score the frame as corrected for its own phone (Liu 1994, Eq. 6.2).
@@ -106,6 +120,9 @@ class PDCN(BlindMethod):
     above one IPDCN, and with both ISPDCN. The first four options can be changed after fitting, with
     `dataclasses.replace`. It moves each phone's Gaussians without widening them, so it cannot separate
     phones that noise has made alike.
+
+    As printed it leaves the differences and the power as noise has shrunk them, and can do worse than CMN.
+    So by default we correct by SNR first. ``PDCN(snr_first=False)`` is the thesis's method.
 
     Attributes
     ----------
@@ -117,6 +134,9 @@ class PDCN(BlindMethod):
         How many environments are blended. The thesis's IPDCN takes three.
     effective_frames : float or None
         Tempers the blend: see `robustlib.compensation.selection.environment_weights`.
+    snr_first : bool
+        Our addition: whether SDCN corrects the static cepstra before differences are taken, which mends
+        every stream. The phones' corrections are then what is left to do.
     n_bins : int
         SNR bins, for 0, 1, 2, ... dB.
     prior_frames : float
@@ -126,6 +146,8 @@ class PDCN(BlindMethod):
     phones : tuple of str
     corrections : ndarray, shape (environments, phones, dimensions)
     snr_corrections : ndarray, shape (environments, phones, n_bins, dimensions)
+    first_corrections : ndarray, shape (environments, n_bins, n_cepstra), or None
+        SDCN's tables, with `snr_first`.
 
     Examples
     --------
@@ -142,19 +164,23 @@ class PDCN(BlindMethod):
 
     streams: tuple[str, ...] = ("cepstra",)
     by_snr: bool = False
+    snr_first: bool = True
     n_bins: int = 30
     prior_frames: float = 10.0
     phones: tuple[str, ...] = field(default=(), repr=False)
     corrections: np.ndarray | None = field(default=None, repr=False)
     snr_corrections: np.ndarray | None = field(default=None, repr=False)
+    first_corrections: np.ndarray | None = field(default=None, repr=False)
 
-    _TABLES = ("corrections", "snr_corrections")
+    _TABLES = ("corrections", "snr_corrections", "first_corrections")
 
     def __post_init__(self) -> None:
         super().__post_init__()
         require_counts(n_bins=self.n_bins)
         require_amount(prior_frames=self.prior_frames)
-        require_switch(by_snr=self.by_snr)
+        require_switch(by_snr=self.by_snr, snr_first=self.snr_first)
+        if self.corrections is not None:  # the tables decide: a file from before `snr_first` is as printed
+            object.__setattr__(self, "snr_first", self.first_corrections is not None)
         given: object = self.streams
         listed = [name.strip() for name in given.split(",")] if isinstance(given, str) else given
         if not isinstance(listed, list | tuple | set) or not all(name in STREAMS for name in listed):
@@ -182,8 +208,14 @@ class PDCN(BlindMethod):
         """
         self._require_feature_methods(recognizer)
         corpora, n_phones = stereo_environments(stereos), len(recognizer.phones)
-        pairs, plain, by_snr = labelled_pairs(corpora, recognizer, frame_phones), [], []
-        for stereo, (x, y, phones, snr) in zip(corpora, pairs, strict=True):
+        label, first, plain, by_snr = _remembered_phones(), [], [], []
+        for stereo in corpora:
+            before = recognizer
+            if self.snr_first:
+                sdcn = self._first_stage(stereo, recognizer, label)
+                before = replace(recognizer, methods=(*recognizer.methods, sdcn))
+                first.append(sdcn.corrections)
+            x, y, phones, snr = next(labelled_pairs([stereo], before, label))
             self._require_frames(stereo.name, len(x), n_phones)
             bins, shape = snr_bins(snr, 0, self.n_bins), (n_phones, self.n_bins)
             plain.append(phone_corrections(x, y, phones, n_phones, prior_frames=self.prior_frames))
@@ -195,6 +227,7 @@ class PDCN(BlindMethod):
             phones=recognizer.phones,
             corrections=np.array(plain, dtype=np.float32),
             snr_corrections=np.array(by_snr, dtype=np.float32),
+            first_corrections=np.array(first) if first else None,
         )
 
     def check(self, recognizer: Recognizer) -> None:
@@ -202,6 +235,13 @@ class PDCN(BlindMethod):
         super().check(recognizer)
         if self.phones != recognizer.phones:
             raise RobustlibError("this PDCN was fitted for a recogniser with other phones: fit it again")
+
+    def compensate(self, cepstra: np.ndarray, context: Context) -> np.ndarray:
+        """With `snr_first`, correct one utterance's static cepstra, shape (frames, n_cepstra), by SNR."""
+        if self.first_corrections is None:
+            return cepstra
+        table = blend(self.weights(context), self.first_corrections)
+        return correct(cepstra, context.recognizer.front_end.frame_snr(cepstra), table)
 
     def table(self, context: Context) -> tuple[np.ndarray, np.ndarray]:
         """One utterance's corrections (phones, bins, dimensions), and the bin of each of its frames.
@@ -219,6 +259,16 @@ class PDCN(BlindMethod):
         table, bins = self.table(context)
         table = table * stream_mask(context.recognizer.front_end, self.streams)
         return phone_scores(model, features, table, bins, context.recognizer.word_models.base_phones)
+
+    def _first_stage(self, stereo: StereoCorpus, recognizer: Recognizer, label: _Labeller) -> SDCN:
+        """SDCN towards the clean channel as the model knows it, which is without the recogniser's methods."""
+        bare = replace(recognizer, methods=())
+        pairs = [(bare.cepstra(x), recognizer.cepstra(y)) for x, y in stereo if len(label(bare, x))]
+        try:
+            table = paired_corrections(pairs, recognizer.front_end, self.n_bins)
+        except RobustlibError as error:
+            raise RobustlibError(f"{stereo.name}: {error}") from None
+        return SDCN(n_bins=self.n_bins, corrections=table, front_end=recognizer.front_end)
 
     def _require_frames(self, name: str, n_frames: int, n_phones: int) -> None:
         if n_frames < _FRAMES_PER_PHONE * n_phones:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
@@ -30,6 +31,15 @@ def stereo_corrections(clean: np.ndarray, noisy: np.ndarray, snr: np.ndarray, n_
         Of the degraded frames, in dB.
     """
     return bin_means(clean - noisy, snr_bins(snr, 0, n_bins), n_bins)
+
+
+def paired_corrections(
+    pairs: Sequence[tuple[np.ndarray, np.ndarray]], front_end: FrontEnd, n_bins: int
+) -> np.ndarray:
+    """`stereo_corrections` from each utterance's clean and degraded cepstra, shapes (frames, n_cepstra)."""
+    # Channels with different sampling rates can differ by a frame.
+    noisy, snr = stack_frames([y[: len(x)] for x, y in pairs], front_end)
+    return stereo_corrections(np.concatenate([x[: len(y)] for x, y in pairs]), noisy, snr, n_bins)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -73,14 +83,8 @@ class SDCN(Storable):
                 f"SDCN needs a StereoCorpus, not a {type(stereo).__name__}: for speech that was not recorded "
                 "on two channels at once, use BSDCN"
             )
-        clean, noisy = [], []
-        for pair in stereo:
-            x, y = map(recognizer.cepstra, pair)
-            n_frames = min(len(x), len(y))  # channels with different sampling rates can differ by a frame
-            clean.append(x[:n_frames])
-            noisy.append(y[:n_frames])
-        frames, snr = stack_frames(noisy, recognizer.front_end)
-        corrections = stereo_corrections(np.concatenate(clean), frames, snr, self.n_bins)
+        pairs = [(recognizer.cepstra(clean), recognizer.cepstra(noisy)) for clean, noisy in stereo]
+        corrections = paired_corrections(pairs, recognizer.front_end, self.n_bins)
         return replace(self, corrections=corrections, front_end=recognizer.front_end)
 
     def check(self, recognizer: object = None) -> None:

@@ -12,6 +12,7 @@ from robustlib.compensation.pdcn import PDCN, stream_mask
 from robustlib.display import style
 from robustlib.display.plots import frequency_ticks, panels
 from robustlib.frontend.cepstra import FrontEnd
+from robustlib.frontend.differences import difference
 
 if TYPE_CHECKING:
     from robustlib.corpus.utterance import Utterance
@@ -109,6 +110,19 @@ def before_and_after(methods: Mapping[str, PDCN], phones: Sequence[str]) -> np.n
         ax.set_title(phone)
     axes[0].figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper right", ncols=2)
     return axes
+
+
+def level_changes(versions: Mapping[str, np.ndarray], front_end: FrontEnd) -> Axes:
+    """The difference of c0, in dB, in one utterance's clean, degraded and compensated cepstra."""
+    _, ax = panels(height=2.8)
+    looks = zip(("clean", "degraded", "compensated"), ("-", "-", "--"), strict=True)
+    for (label, cepstra), (role, dashes) in zip(versions.items(), looks, strict=True):
+        change = front_end.frame_level(difference(cepstra, 2))
+        seconds = front_end.step * np.arange(len(change))
+        ax.plot(seconds, change, dashes, color=style.color(role), linewidth=1.3, label=label)
+    ax.set(xlabel="time (s)", ylabel=f"change of level in {4000 * front_end.step:g} ms (dB)")
+    ax.figure.legend(loc="outside upper right", ncols=3)
+    return ax
 
 
 def two_phones(versions: Mapping[str, np.ndarray], labels: np.ndarray, pair: Sequence[str]) -> np.ndarray:

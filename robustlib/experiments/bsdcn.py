@@ -11,8 +11,10 @@ import numpy as np
 
 from robustlib.compensation.bsdcn import BSDCN
 from robustlib.compensation.sdcn import SDCN
+from robustlib.compensation.snr_tables import smooth, snr_bins
 from robustlib.corpus.collection import Corpus
 from robustlib.environments.catalogue import TEST_ENVIRONMENTS
+from robustlib.environments.environment import Environment
 from robustlib.experiments.claims import Claim, beats, costs_at_most, reduces, reduction
 from robustlib.experiments.conditions import Labels, grid
 from robustlib.experiments.experiment import LIU_1994, THIS_BOOK, Experiment
@@ -20,6 +22,8 @@ from robustlib.experiments.shared import Setup
 from robustlib.experiments.systems import Adapted
 from robustlib.recognizer.recognizer import Recognizer
 
+#: BSDCN as the thesis describes it. Every verdict on the thesis is computed with this.
+PRINTED = BSDCN(compare="heights")
 #: The next four prototypes of the catalogue. No setting of BSDCN was chosen on them.
 SECOND_SET = ("cordless", "lapel", "studio", "handheld")
 #: The amounts of speech from the new environment in `figure_4_6`.
@@ -29,7 +33,7 @@ _CLEAN: Labels = {"test": "clean"}
 _OTHERS: Labels = {"test": TEST_ENVIRONMENTS}
 
 
-def unpaired(setup: Setup, environment: str) -> tuple[Corpus, Corpus]:
+def unpaired(setup: Setup, environment: str | Environment) -> tuple[Corpus, Corpus]:
     """Half of the adaptation speech as it is, and the other half as recorded in an environment."""
     stereo = setup.stereo(environment)
     return stereo.clean[::2], stereo.noisy[1::2]
@@ -42,8 +46,18 @@ def first_seconds(corpus: Corpus, seconds: float, *, seed: int = 0) -> Corpus:
     return Corpus(shuffled[:enough], synthetic=corpus.synthetic)
 
 
+def told_the_mapping(bsdcn: BSDCN, truth: np.ndarray) -> BSDCN:
+    """An oracle: the same centroids, paired by `truth`, the clean SNR at 0, 1, 2, ... dB of degraded SNR."""
+    bsdcn.check()
+    assert bsdcn.clean is not None and bsdcn.noisy is not None
+    clean, noisy = bsdcn.clean, bsdcn.noisy
+    partners = snr_bins(truth[snr_bins(noisy.levels, 0, len(truth))], clean.lowest, len(clean.levels))
+    corrections = smooth(smooth(clean.centroids)[partners] - smooth(noisy.centroids))
+    return replace(bsdcn, path=np.c_[np.arange(len(partners)), partners], corrections=corrections)
+
+
 def _with_bsdcn(setup: Setup, recognizer: Recognizer, **options: Any) -> Callable[[str], Adapted]:
-    return lambda test: Adapted(recognizer, BSDCN(**options), unpaired(setup, test))
+    return lambda test: Adapted(recognizer, replace(PRINTED, **options), unpaired(setup, test))
 
 
 def table_4_1(setup: Setup) -> Experiment:
@@ -208,7 +222,7 @@ def figure_4_6(setup: Setup) -> Experiment:
         def system(test: str) -> Adapted:
             clean, noisy = unpaired(setup, test)
             return Adapted(
-                none, BSDCN(), (clean, first_seconds(noisy, seconds, seed=zlib.crc32(test.encode())))
+                none, PRINTED, (clean, first_seconds(noisy, seconds, seed=zlib.crc32(test.encode())))
             )
 
         return system

@@ -97,7 +97,7 @@ def _told_something(setup: Setup) -> list[Contender]:
         return Adapted(pmc_systems.clean_recognizer(setup), PMC(), data)
 
     def with_bsdcn(test: str) -> Adapted:
-        return Adapted(semi, BSDCN(), unpaired(setup, test))
+        return Adapted(semi, BSDCN(compare="heights"), unpaired(setup, test))
 
     def from_pairs(base: Recognizer, method: Any) -> Callable[[str], Adapted]:
         return lambda test: Adapted(base, method, setup.stereo(test))

@@ -191,7 +191,7 @@ def weaker_first_stage(setup: Setup) -> Experiment:
 
     systems: dict[str, Any] = {
         "SDCN": sdcn,
-        "SDCN + PDCN": lambda test: Adapted(sdcn(test), PDCN(), setup.stereo(test)),
+        "SDCN + PDCN": lambda test: Adapted(sdcn(test), PDCN(snr_first=False), setup.stereo(test)),
         "MFCDCN": standard(setup, "MFCDCN"),
         "MFCDCN + PDCN": standard(setup, "MFCDCN + PDCN"),
     }

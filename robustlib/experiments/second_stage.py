@@ -96,7 +96,8 @@ def _fitted(setup: Setup, kind: type, stacked: bool = False, without: tuple[str,
     speech: Any = [setup.stereo(name) for name in mfcdcn.names]
     if kind is BWCA:  # it makes several passes, so it gets a third of the speech
         speech = {stereo.name: stereo.noisy[::3] for stereo in speech}
-    return fit(kind(), speech, base, classifier=mfcdcn.classifier)
+    method = PDCN(snr_first=False) if kind is PDCN else kind()  # as printed
+    return fit(method, speech, base, classifier=mfcdcn.classifier)
 
 
 def figures(*names: str) -> dict[str, tuple[float, float]]:

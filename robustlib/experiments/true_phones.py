@@ -40,6 +40,10 @@ class TruePhones:
         """Recognise degraded copies of `clean`."""
         return self.recognizer.using(self).evaluate(corpus)
 
+    def compensate(self, cepstra: np.ndarray, context: Context) -> np.ndarray:
+        """Any correction that `pdcn` makes before the phones'."""
+        return self.pdcn.compensate(cepstra, context)
+
     def transform(self, features: np.ndarray, context: Context) -> np.ndarray:
         """Correct one utterance's features, shape (frames, dimensions)."""
         front_end = self.recognizer.front_end

@@ -72,7 +72,7 @@ def test_after_mfcdcn_less_is_left_to_correct(stereos, small_semicontinuous):
     recognizer = small_semicontinuous
     mfcdcn = rl.MFCDCN(n_codewords=8).fit(stereos, recognizer)
     alone, stacked = (
-        rl.PDCN().fit(stereos, base, classifier=mfcdcn.classifier)
+        rl.PDCN(snr_first=False).fit(stereos, base, classifier=mfcdcn.classifier)
         for base in (recognizer, recognizer.using(mfcdcn))
     )
     assert np.sum(stacked.corrections[1:] ** 2) < 0.5 * np.sum(alone.corrections[1:] ** 2)

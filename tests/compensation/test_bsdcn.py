@@ -1,4 +1,5 @@
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -6,8 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import robustlib as rl
-from robustlib.compensation.snr_tables import smooth
+from robustlib.compensation.bsdcn import near_speech
+from robustlib.compensation.snr_tables import frames_of, smooth
 from robustlib.compensation.warping import warp
+from robustlib.environments.rooms import plain_room
 
 FRONT_END = rl.FrontEnd()
 curves = st.lists(st.floats(0, 3), min_size=1, max_size=6).map(np.array)
@@ -56,6 +59,47 @@ def test_a_planted_warp_and_correction_are_recovered_from_unpaired_frames(compar
     levels = bsdcn.noisy.levels
     assert bsdcn.mapping == pytest.approx(2 * levels, abs=2)
     assert bsdcn.corrections == pytest.approx(np.c_[1 + levels / 10, -levels / 20], abs=0.2)
+
+
+def test_weak_speech_under_steady_noise_is_not_taken_for_pause(an4, small_semicontinuous):
+    recognizer, stereo = small_semicontinuous, plain_room((250, 5000), 0.9, 15).record_stereo(an4.train[::12])
+    clean_snr, snr = (frames_of(side, recognizer)[1] for side in (stereo.clean, stereo.noisy))
+
+    def miss(bsdcn):
+        fitted = bsdcn.fit((stereo.clean[::2], stereo.noisy[1::2]), recognizer)
+        truth = [clean_snr[np.rint(snr) == level].mean() for level in fitted.noisy.levels]
+        return abs(fitted.mapping - truth).max()
+
+    assert miss(rl.BSDCN()) < 5 < 8 < miss(rl.BSDCN(compare="heights"))
+
+
+@settings(derandomize=True, max_examples=50, deadline=None)
+@given(st.lists(st.floats(0, 40), max_size=30).map(np.array), st.integers(0, 5))
+def test_near_speech_equals_a_search_of_the_neighbours(snr, reach):
+    loud = [t for t in range(len(snr)) if snr[t] >= np.quantile(snr, 0.98) / 2]
+    wanted = [any(abs(t - u) <= reach for u in loud) for t in range(len(snr))]
+    assert near_speech(snr, reach).tolist() == wanted
+
+
+def test_longer_pauses_are_not_taken_for_another_environment(small, small_semicontinuous):
+    def padded(utterance, n_samples):
+        pause = np.resize(utterance.samples[:1600], n_samples)
+        return rl.Utterance.from_array(np.r_[pause, utterance.samples, pause], 16000, id=utterance.id)
+
+    brief, long = (small.train[::12].map(partial(padded, n_samples=n)) for n in (3200, 16000))
+    default, totals = (
+        bsdcn.fit((brief, long), small_semicontinuous)
+        for bsdcn in (rl.BSDCN(), rl.BSDCN(compare="cumulative"))
+    )
+    assert abs(default.mapping - default.noisy.levels).mean() < 1
+    assert abs(totals.mapping - totals.noisy.levels).mean() > 3
+
+
+def test_it_beats_cmn_in_a_plain_room(small, small_semicontinuous):
+    recognizer, room = small_semicontinuous, plain_room((250, 5000), 0.9, 15)
+    bsdcn = rl.BSDCN().fit((small.train[::6], room.record(small.train[1::6])), recognizer)
+    heard = room.record(small.dev)
+    assert recognizer.using(bsdcn).evaluate(heard).error_rate < 0.9 * recognizer.evaluate(heard).error_rate
 
 
 def test_matched_speech_needs_no_correction():

@@ -2,6 +2,7 @@
 
 import itertools
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -29,7 +30,7 @@ def stereo(small):
 
 @pytest.fixture(scope="module")
 def pdcn(stereo, small_semicontinuous):
-    return rl.PDCN().fit(stereo, small_semicontinuous)
+    return rl.PDCN(snr_first=False).fit(stereo, small_semicontinuous)
 
 
 def naive_scores(model, features, corrections, bins, phones):
@@ -129,6 +130,37 @@ def test_only_the_phones_own_senones_and_the_chosen_streams_change(pdcn, stereo,
     assert np.mean(abs(recognizer.using(method).scores(utterance) - wanted) > 0.01) < 2e-4
 
 
+@pytest.mark.parametrize("kind", ["small_semicontinuous", "small_continuous"])
+def test_the_default_is_sdcn_and_then_the_printed_form(kind, request, stereo, tmp_path):
+    recognizer, pairs, utterance = request.getfixturevalue(kind), stereo[:12], stereo.noisy[12]
+    first = recognizer.using(rl.SDCN().fit(pairs, recognizer))
+    stacked = first.using(rl.PDCN(snr_first=False).fit(pairs, first))
+    rl.PDCN().fit(pairs, recognizer).save(tmp_path / "p.npz")
+    ours = recognizer.using(rl.load(tmp_path / "p.npz"))
+    np.testing.assert_allclose(ours.scores(utterance), stacked.scores(utterance), atol=1e-3)
+
+
+def test_the_first_stage_follows_the_environment_and_any_earlier_method(stereo, small_semicontinuous):
+    recognizer, (clean, noisy) = small_semicontinuous, (stereo.clean[0], stereo.noisy[0])
+    blind = rl.PDCN().fit([stereo], recognizer)
+    sdcn = recognizer.using(rl.SDCN().fit(stereo, recognizer))
+    np.testing.assert_array_equal(recognizer.using(blind).cepstra(clean), recognizer.cepstra(clean))
+    for method in (blind, blind.prototype(stereo.name)):
+        np.testing.assert_allclose(recognizer.using(method).cepstra(noisy), sdcn.cepstra(noisy))
+
+    class Offset:
+        def compensate(self, cepstra, context):
+            return cepstra + 3
+
+    after = rl.PDCN().fit(stereo, recognizer.using(Offset()))
+    np.testing.assert_allclose(after.first_corrections[0], sdcn.methods[0].corrections - 3, atol=1e-3)
+
+
+def test_a_file_from_before_the_first_stage_is_as_printed():
+    old = rl.load(Path(__file__).parents[1] / "stored" / "version_1" / "pdcn.npz")
+    assert not old.snr_first and old.prototype("hiss").first_corrections is None
+
+
 def test_the_streams_share_out_a_single_vector():
     front_end = rl.FrontEnd(layout="vector")
     assert np.flatnonzero(stream_mask(front_end, ["power"])).tolist() == [0, 13, 26]
@@ -138,7 +170,7 @@ def test_the_streams_share_out_a_single_vector():
 @pytest.mark.parametrize("kind", ["small_semicontinuous", "small_continuous"])
 def test_it_makes_the_transcript_likelier(kind, request, small, stereo):
     recognizer = request.getfixturevalue(kind)
-    method = rl.PDCN().fit(stereo, recognizer)
+    method = rl.PDCN(snr_first=False).fit(stereo, recognizer)
     speech = HISS.record(small.test[:4])
     systems = recognizer, recognizer.using(method), recognizer.using(replace(method, by_snr=True))
     plain, by_phone, by_snr = (sum(system.align(u).score for u in speech) for system in systems)
@@ -164,7 +196,8 @@ def test_an_utterance_too_short_for_its_words_is_left_out(stereo, small_semicont
 
 def test_mistakes_are_named(pdcn, stereo, small_semicontinuous):
     recognizer = small_semicontinuous
-    for name, value in {"streams": ("dcep",), "n_bins": 0, "by_snr": "no", "prior_frames": -1}.items():
+    bad = {"streams": ("dcep",), "n_bins": 0, "by_snr": "no", "snr_first": "no", "prior_frames": -1}
+    for name, value in bad.items():
         with pytest.raises(rl.RobustlibError, match=name):
             rl.PDCN(**{name: value})
     with pytest.raises(rl.RobustlibError, match="n_bins=500"):

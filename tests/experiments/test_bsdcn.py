@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import robustlib as rl
 from robustlib.display.checks import bsdcn as check
 from robustlib.environments.catalogue import TEST_ENVIRONMENTS
 from robustlib.experiments import bsdcn
@@ -15,6 +16,15 @@ def test_bsdcn_gets_no_pairs_and_no_test_talkers(small):
     assert not set(noisy.speakers) & set(small.test.speakers)
     assert {each.environment for each in noisy} == {"telephone"}
     assert not set(bsdcn.SECOND_SET) & set(TEST_ENVIRONMENTS)
+
+
+def test_the_oracle_pairs_the_centroids_as_it_is_told():
+    snr = np.linspace(0, 40, 4001)
+    fitted = bsdcn.PRINTED.fit_frames((snr[:, None], snr), (snr[:, None] / 2, snr / 2), rl.FrontEnd())
+    told = bsdcn.told_the_mapping(fitted, np.arange(21) + 7.0)
+    assert fitted.compare == "heights"
+    assert told.mapping.tolist() == (told.noisy.levels + 7).tolist()
+    assert told.corrections[3:-3] == pytest.approx(7, abs=0.1)
 
 
 @pytest.mark.parametrize("seconds", [0.1, 5, 60])

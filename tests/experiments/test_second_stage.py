@@ -23,6 +23,7 @@ def test_neither_stage_knows_an_excluded_environment(setup):
     assert first.names == second.names == second.classifier.names == left
     assert (first.n_best, second.n_best, second.by_snr, second.streams) == (3, 3, True, ("power",))
     assert second.follows == ("CMN", "MFCDCN")
+    assert not second.snr_first  # the thesis is judged by its own method
 
 
 @pytest.mark.parametrize("name", ["DCCA3", "PDCN + MFCDCN", "MFCDCN + PDCN + DCCA"])
@@ -40,9 +41,10 @@ def test_the_oracle_adds_the_true_phones_corrections(small, small_semicontinuous
     pdcn = rl.PDCN().fit(stereo, recognizer)
     clean, noisy = stereo.clean[0], stereo.noisy[0]
     rows = pdcn.corrections[0, recognizer.align(clean).phones]
-    wanted = recognizer.features(noisy)
+    first = recognizer.using(rl.SDCN().fit(stereo, recognizer))
+    wanted = first.features(noisy)
     wanted[:, :12] += rows[:, :12]
     if before_differences:
-        wanted = recognizer.front_end.features(recognizer.cepstra(noisy) + np.c_[rows[:, 48], rows[:, :12]])
+        wanted = recognizer.front_end.features(first.cepstra(noisy) + np.c_[rows[:, 48], rows[:, :12]])
     oracle = TruePhones(recognizer, pdcn, stereo.clean, before_differences)
     np.testing.assert_allclose(recognizer.using(oracle).features(noisy), wanted, atol=1e-5)
