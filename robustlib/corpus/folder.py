@@ -13,7 +13,7 @@ from robustlib.corpus.layouts.plain import LEXICON_NAME
 from robustlib.corpus.lexicon import Lexicon
 from robustlib.corpus.lexicon_file import parse_lexicon, split_compounds
 from robustlib.corpus.survey import Survey, no_audio
-from robustlib.corpus.text import raise_problems, some_of
+from robustlib.corpus.text import count_of, raise_problems, some_of
 from robustlib.corpus.words import as_words
 from robustlib.errors import RobustlibWarning
 
@@ -51,7 +51,9 @@ def load_folder(
     survey = Survey.of(folder)
     entries = [entry for entry in transcribed_entries(survey) if entry.part != UNUSED]
     if unused := sum(entry.part == UNUSED for entry in survey.entries):
-        _warn(f"left out of {folder}, since they are in none of its own parts: {unused} recordings")
+        _warn(
+            f"left out of {folder}, since they are in none of its own parts: {count_of(unused, 'recording')}"
+        )
     chosen, name = choose_lexicon(survey, entries, lexicon, extra_words)
     opened = survey.open(respelled(survey, entries, chosen, name))
     raise_problems(survey.listing.problems)
@@ -92,13 +94,13 @@ def audio_files(folder: PathLike) -> list[Path]:
 def transcribed_entries(survey: Survey) -> list[Entry]:
     """The entries that have words. The others are named in a warning, and having none is a problem."""
     listing, entries = survey.listing, [entry for entry in survey.entries if entry.words is not None]
-    if not entries:
+    if not entries and not listing.problems:
         listing.problems.append(
             f"{listing.root} holds no transcripts: add a file named text with a line 'id WORDS' for each "
             "recording, where id is the recording's name without its extension"
         )
-        listing.problems += listing.skipped
-    elif bare := untranscribed(survey):
+        listing.problems += listing.skipped[:20]
+    elif entries and (bare := untranscribed(survey)):
         _warn(f"left out of {listing.root} for want of a transcript: {some_of(bare)}")
     return entries
 

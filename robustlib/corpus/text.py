@@ -22,6 +22,7 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _LINE_END = re.compile(r"\r*\n|\r")
+_COLOUR = re.compile(r"\x1b\[[\d;]*m")  # left by saving what a program printed to a terminal
 _PACKED: dict[bytes, Callable[..., Any]] = {
     rb"\x1f\x8b": gzip.open,
     rb"BZh\d1AY": bz2.open,
@@ -47,7 +48,7 @@ def read_lines(path: str | os.PathLike[str]) -> list[str]:
     if len(data) == _MAX_BYTES:
         raise RobustlibError(f"{path} holds over 1 GB, which is too much for a text file")
     # Files joined end to end have marks in the middle, and DOS programs end a file with Ctrl-Z.
-    lines = _LINE_END.split(_decode(data, path).replace("\ufeff", "").rstrip("\x1a"))
+    lines = _LINE_END.split(_COLOUR.sub("", _decode(data, path)).replace("\ufeff", "").rstrip("\x1a"))
     return ["" if line.startswith("```") else line for line in lines]  # text pasted from Markdown
 
 

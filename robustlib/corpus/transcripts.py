@@ -77,7 +77,7 @@ def _entries(
         for number, line in enumerate(lines, 1)
         if line.strip() and not line.lstrip().startswith((";;", "# "))
     }
-    if records.is_json(lines):
+    if records.is_json(path, lines):
         return "json", records.read_json(path, lines, heard=heard)
     if form := nist.time_marked_form(path, content):
         return form, nist.read_time_marked(content, form)

@@ -261,13 +261,17 @@ def test_a_data_folders_audio_may_lie_outside_it_and_keeps_kaldis_ids(tmp_path):
     assert [u.id for u in rl.load_folder(make(tmp_path, files) / "data/test").train] == ["s1-001"]
 
 
+@pytest.mark.filterwarnings("ignore:left out")
 def test_a_pipe_is_never_run(tmp_path):
     make(tmp_path, {"a.flac": YES, "wav.scp": "1 flac -c -d -s a.flac |", "text": "1 YES"})
     with pytest.warns(rl.RobustlibWarning, match="pipes are not run"):
         assert len(rl.read_folder(tmp_path)[0].samples) == SAMPLES["YES"]
-    make(tmp_path, {"wav.scp": "1 touch $ROOT/ran |"})
+    make(tmp_path, {"wav.scp": "a touch $ROOT/ran |", "text": "a YES"})
+    with pytest.warns(rl.RobustlibWarning, match="pipes are not run.*ids as names"):
+        assert rl.read_folder(tmp_path)[0].text == "YES"
+    make(tmp_path, {"text": "1 YES", "wav.scp": "1 touch $ROOT/ran |"})
     with pytest.raises(rl.RobustlibError, match=r"wav.scp:1: 'touch .*is a shell pipe"):
-        rl.read_folder(tmp_path)
+        rl.read_folder(tmp_path, transcribed=True)
     assert not (tmp_path / "ran").exists()
 
 
@@ -301,3 +305,21 @@ def test_common_voices_test_talkers_are_not_learnt_from_other_lists(tmp_path, ha
     with pytest.warns(rl.RobustlibWarning, match="left out"):
         data = rl.load_folder(tmp_path)
     assert ([u.id for u in data.train], [u.id for u in data.test]) == (["1"], ["2"])
+
+
+def test_a_data_folder_of_no_known_part_is_not_trained_on(tmp_path):
+    lists = {
+        "train/wav.scp": "1 a.wav",
+        "train/text": "1 YES",
+        "rt03/wav.scp": "2 b.wav",
+        "rt03/text": "2 NO",
+    }
+    with pytest.warns(rl.RobustlibWarning, match="none of its own parts: 1 recording"):
+        assert [
+            u.text for u in rl.load_folder(make(tmp_path, {"a.wav": YES, "b.wav": NO, **lists})).train
+        ] == ["YES"]
+
+
+def test_a_faulty_manifest_is_named(tmp_path):
+    with pytest.raises(rl.RobustlibError, match="all.json:1: expected a JSON object"):
+        rl.load_folder(make(tmp_path, {"a.wav": YES, "all.json": "{'audio_filepath': 'a.wav'}"}))

@@ -3,6 +3,7 @@
 import json
 import math
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -54,6 +55,7 @@ def read_records(records: list[tuple[str, Record]]) -> Iterator[Transcript | str
             transcript = Transcript.of(record["id"], parse_wording(record["words"]), where)
             span = _span(record, shared=uses[record["id"]] > 1)
             speaker, split, alias = (record.get(role, "") for role in ("speaker", "split", "alias"))
+            speaker = unicodedata.normalize("NFKC", speaker).removesuffix(".0")  # as pandas writes a number
             yield replace(transcript, span=span, speaker=speaker, split=split, alias=alias)
         except ValueError as error:
             yield f"{where}: {error}"
@@ -73,8 +75,10 @@ def _span(record: Record, *, shared: bool) -> tuple[float, float] | None:
     return None
 
 
-def is_json(lines: Sequence[str]) -> bool:
-    """Whether the text begins as an object or a list of objects does."""
+def is_json(path: Path, lines: Sequence[str]) -> bool:
+    """Whether the file is named so, or begins as an object or a list of objects does."""
+    if path.suffix.lower() in (".json", ".jsonl"):
+        return True
     beginning = "".join([line.strip() for line in lines if line.strip()][:3])
     return bool(re.match(r'\[?\s*\{\s*"[^"]*"\s*:', beginning))
 

@@ -103,7 +103,9 @@ def _unheaded_columns(path: Path, rows: list[list[str]], delimiter: str) -> dict
     widths = [_width(row) for row in rows]
     if max(widths, default=0) <= 2:
         return {"id": 0, "words": 1}
-    if max(widths) == 3 and (delimiter == "|" or path.name.lower().endswith(".trans.tsv")):
+    says_it_twice = any(width == 3 and row[1] == row[2] for row, width in zip(rows, widths, strict=True))
+    is_named_so = delimiter == "|" or path.name.lower().endswith(".trans.tsv")
+    if max(widths) == 3 and (is_named_so or (says_it_twice and path.name.lower() == "metadata.csv")):
         # LJSpeech has id|as printed|as spoken. Others have id|talker|words, and a talker says many things.
         pairs = {(row[1], row[2]) for row in rows if len(row) > 2 and row[2]}
         seconds = {second for second, _ in pairs}

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 _PARTS = {
     "train": "train training",
     "dev": "dev devel development val valid validation",
-    "test": "test testing eval evaluation",
+    "test": "test testing tst eval evaluation devtest",
 }
 _PART_BY_WORD = {
     word + end: part for part, words in _PARTS.items() for word in words.split() for end in ("", "set")
@@ -33,6 +33,8 @@ def part_of(*places: Sequence[str]) -> str:
             parts = {_PART_BY_WORD[word] for word in words if word in _PART_BY_WORD}
             if parts == {"train", "dev"} and "dev" in words:  # Kaldi's recipes hold out train_dev
                 return "dev"
+            if parts == {"dev", "test"}:  # the first Common Voice had cv-valid-test
+                return "test"
             if len(parts) == 1:
                 return parts.pop()
     return ""

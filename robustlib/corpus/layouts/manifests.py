@@ -8,16 +8,27 @@ from robustlib.corpus.names import is_audio
 
 NAME = "manifests (NeMo, Hugging Face, SpeechBrain)"
 
+_NAME = r".*\.(jsonl?(\.gz)?|csv)"
+
 
 def claims(listing: Listing) -> bool:
-    return any(path.suffix != ".csv" or path.name == "metadata.csv" for path in _manifests(listing))
+    """Any other table may be one of several lists in a plain folder."""
+    paths = _manifests(listing)
+    return any(path.suffix.lower() != ".csv" or path.name.lower() == "metadata.csv" for path in paths)
 
 
 def read(listing: Listing) -> Iterator[Entry]:
-    for path in _manifests(listing):
-        yield from listing.entries(path, follow_paths=True)
+    manifests = _manifests(listing)
+    for path in listing.named(_NAME):
+        if path in manifests:
+            yield from listing.entries(path, follow_paths=True)
+        else:
+            listing.skipped += listing.parse(path).problems[:1] or [f"{path}: it names no audio files"]
 
 
 def _manifests(listing: Listing) -> list[Path]:
-    paths = listing.named(r".*\.(jsonl?(\.gz)?|csv)")
-    return [path for path in paths if any(is_audio(t.name) for t in listing.parse(path).transcripts)]
+    return [
+        path
+        for path in listing.named(_NAME)
+        if any(is_audio(t.name) for t in listing.parse(path).transcripts)
+    ]

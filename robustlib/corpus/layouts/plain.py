@@ -59,6 +59,8 @@ def _entries(listing: Listing) -> Iterator[Entry]:
     texts = _texts(listing)
     beside = {path for path in texts if _is_beside(listing, path)}
     kinds = {(path.parent, path.suffix) for path in beside}
+    for path in listing.named(r".*\.jsonl?"):  # had one been a manifest, the folder would not be here
+        listing.skipped += listing.parse(path).problems[:1]
     for path in texts:
         if path not in beside and _is_list(listing, path):
             yield from listing.entries(path)
