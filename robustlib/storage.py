@@ -24,6 +24,7 @@ import robustlib
 from robustlib.errors import RobustlibError
 
 FORMAT_VERSION = 1
+_COMPRESSIONS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 _CLASSES: dict[str, type] = {}
 
 
@@ -98,6 +99,9 @@ def _read_arrays(file: IO[bytes], path: object) -> dict[str, np.ndarray]:
     try:
         with zipfile.ZipFile(file) as archive:
             names = archive.namelist() if "header.npy" in archive.namelist() else []
+            # NumPy writes no other kind, and each of the others has errors of its own.
+            if any(archive.getinfo(n).compress_type not in _COMPRESSIONS for n in names):
+                raise zipfile.BadZipFile("unknown compression")
             # Reading a member whole checks its CRC before NumPy trusts anything in it.
             return {
                 n[:-4]: np.lib.format.read_array(io.BytesIO(archive.read(n)), allow_pickle=False)
