@@ -14,6 +14,8 @@ from robustlib.audio.waveform import check_size
 # FFmpeg also reads playlists, which would let a file name other files or addresses to open.
 _FORMATS = "aac,ac3,aiff,amr,asf,avi,caf,flac,flv,matroska,mov,mp3,mpegts,ogg,wav,wv"
 _PADDING = 0.3  # seconds by which a codec's delay and padding may put a stated length out
+# Before version 19, PyAV must be told to pass over tags that are not UTF-8.
+_ANY_TAGS: dict[str, Any] = {"metadata_errors": "ignore"} if int(av.__version__.split(".")[0]) < 19 else {}
 
 
 class Undecodable(Exception):
@@ -24,7 +26,7 @@ def decode(data: bytes, name: str) -> list[tuple[np.ndarray, int]]:
     """Each stretch that keeps its rate and channels: float32 (samples, channels), and the rate."""
     try:
         options = {"format_whitelist": _FORMATS}
-        with av.open(io.BytesIO(data), "r", options=options, metadata_errors="ignore") as container:
+        with av.open(io.BytesIO(data), "r", options=options, **_ANY_TAGS) as container:
             stream = next((s for s in container.streams.audio if s.codec_context is not None), None)
             if stream is None:
                 raise Undecodable
