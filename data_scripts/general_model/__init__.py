@@ -1,0 +1,1 @@
+"""The parts of `build_model.py` that make the general model."""
