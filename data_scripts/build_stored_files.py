@@ -15,7 +15,9 @@ import numpy as np
 import soundfile
 
 import robustlib as rl
+from robustlib.frontend.normalization import SpeechMean
 from robustlib.recognizer.language_model import Bigram
+from robustlib.recognizer.neural import NeuralScorer
 from robustlib.storage import FORMAT_VERSION
 
 FOLDER = Path(__file__).parents[1] / "tests" / "stored" / f"version_{FORMAT_VERSION}"
@@ -79,7 +81,7 @@ def methods(stereo: rl.StereoCorpus, noise: rl.Utterance) -> dict[str, tuple[str
         "mllr": ("continuous", rl.MLLR(n_classes=1), stereo.noisy),
         "pmc": ("plain", rl.PMC(), noise),
         "cdcn": ("continuous", rl.CDCN(n_codewords=8), stereo.clean),
-        "vts": ("plain", rl.VTS(), None),
+        "vts": ("plain", rl.VTS(prior_frames=60.0), None),
         "committee": ("continuous", rl.Committee(), None),
     }
 
@@ -106,7 +108,17 @@ def main() -> None:
     classifier = classifier.fit({"clean": stereo.clean, "hiss": stereo.noisy}, models["continuous"])
     parts = {"wide": models["continuous"], "narrow": models["rasta"], "classifier": classifier}
     stored("switching", lambda: rl.SwitchingRecognizer(**parts, telephones=("hiss",)))
-    note_results(uses)
+    stored("listening", lambda: listening(models["continuous"], speech))
+    note_results(uses | {"listening": ["listening"]})
+
+
+def listening(recognizer: rl.Recognizer, speech: rl.Corpus) -> rl.Recognizer:
+    """The parts of the shipped model, in small, and a list of phrases."""
+    rng, n = np.random.default_rng(0), VECTOR.n_cepstra
+    shapes = [(7 * n + 1, 4), (3 * 4 + 1, 4), (4 + 1, recognizer.model.n_senones)]
+    neural = NeuralScorer(layers=tuple(rng.normal(size=shape).astype("f4") for shape in shapes), weight=0.1)
+    changed = replace(recognizer, normalization=(SpeechMean(prior=np.zeros(n)),), neural=neural)
+    return changed.one_of(utterance.text for utterance in speech.where(three_words))
 
 
 def three_words(utterance: rl.Utterance) -> bool:

@@ -23,8 +23,8 @@ import numpy as np
 import robustlib
 from robustlib.errors import RobustlibError
 
-FORMAT_VERSION = 1
 _COMPRESSIONS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+FORMAT_VERSION = 2
 _CLASSES: dict[str, type] = {}
 
 

@@ -8,6 +8,8 @@ import robustlib
 from robustlib.compensation.catalogue import METHODS
 from robustlib.experiments.chapters import CHAPTERS
 
+_MODEL_HELP = "a file from robustlib train, or a shipped model: general (the default), telephone or an4"
+
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
@@ -35,7 +37,9 @@ def _recognize(parser: argparse.ArgumentParser) -> None:
     """Print the words in recordings, as lines of WORDS (file stem)."""
     parser.add_argument("audio", nargs="+", type=Path, metavar="AUDIO", help="files, or folders of them")
     _model_options(parser)
-    parser.add_argument("--lm", type=Path, metavar="FILE", help="an ARPA model, in place of the model's own")
+    _listening_options(parser).add_argument(
+        "--lm", type=Path, metavar="FILE", help="an ARPA model, in place of the model's own"
+    )
     parser.add_argument("--channel", type=int, metavar="N", help="counted from 0 (default: the strongest)")
     parser.add_argument("--times", action="store_true", help="print each word's time, in NIST ctm form")
 
@@ -91,7 +95,8 @@ def _compare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--noisy", type=Path, required=True, metavar="DIR", help="transcribed recordings")
     parser.add_argument("--clean", type=Path, metavar="DIR", help="the same speech through a good microphone")
     parser.add_argument("--noise", type=Path, metavar="FILE", help="a recording of the noise alone")
-    parser.add_argument("--model", type=Path, metavar="MODEL.npz", help="default: the shipped model")
+    parser.add_argument("--model", type=Path, metavar="MODEL.npz", help=_MODEL_HELP)
+    _listening_options(parser)
     parser.add_argument(
         "--methods", nargs="+", type=str.lower, metavar="METHOD", help="default: all that apply"
     )
@@ -137,14 +142,22 @@ def _cache(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _model_options(parser: argparse.ArgumentParser) -> None:
+def _listening_options(parser: argparse.ArgumentParser) -> argparse._MutuallyExclusiveGroup:
     parser.add_argument(
-        "--model",
-        type=Path,
-        metavar="MODEL.npz",
-        help="default: the shipped model, which knows letters, numbers, months and a few commands "
-        "(robustlib info lists them)",
+        "--together",
+        action="store_true",
+        help="each folder's recordings are of one talker or microphone: let them share their estimates",
     )
+    parser.add_argument("--lexicon", type=Path, metavar="FILE", help="pronunciations for --words or --one-of")
+    group = parser.add_mutually_exclusive_group()
+    listed = "words or phrases with commas between, or a file with one on each line"
+    group.add_argument("--words", metavar="LIST", help=f"hear any sequence of these {listed}")
+    group.add_argument("--one-of", metavar="LIST", help="hear exactly one of these, or nothing")
+    return group
+
+
+def _model_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--model", type=Path, metavar="MODEL.npz", help=_MODEL_HELP)
     ready = ", ".join(name for name, entry in METHODS.items() if entry.ready)
     help = f"compensate with a file from robustlib fit, or with one of {ready}"
     _repeated(parser, "--with", dest="methods", metavar="FILE.npz|NAME", help=help)

@@ -4,7 +4,7 @@ import warnings
 from argparse import Namespace
 
 from robustlib.cli.console import say
-from robustlib.cli.inputs import open_recognizer, report_delays
+from robustlib.cli.inputs import open_recognizer, report_delays, with_vocabulary
 from robustlib.compensation.catalogue import find_method
 from robustlib.corpus.collection import Corpus, StereoCorpus
 from robustlib.corpus.folder import read_folder
@@ -19,7 +19,7 @@ def run(options: Namespace) -> int:
     methods = options.methods or USUAL_METHODS
     for name in methods:
         find_method(name)
-    recognizer = open_recognizer(options.model)
+    recognizer = with_vocabulary(open_recognizer(options.model), options)
     noise = Utterance.from_file(options.noise) if options.noise else None
     text_is_with_clean = bool(options.clean) and not any(
         utterance.words for utterance in read_folder(options.noisy)
@@ -28,7 +28,9 @@ def run(options: Namespace) -> int:
     noisy = read_folder(options.noisy, transcribed=not text_is_with_clean)
     speech = _paired_if_possible(clean, noisy, options.noisy.resolve().name) if clean else noisy
     say(f"Trying {len(methods)} methods")
-    comparison = compare(recognizer, speech, clean=clean, noise=noise, methods=methods)
+    comparison = compare(
+        recognizer, speech, clean=clean, noise=noise, methods=methods, together=options.together
+    )
     print(comparison, flush=True)
     for reason in dict.fromkeys(comparison.not_tried.values()):
         labels = [label for label, why in comparison.not_tried.items() if why == reason]

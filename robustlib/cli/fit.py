@@ -34,6 +34,7 @@ def run(options: Namespace) -> None:
     settings = parse_settings(options.settings, type(entry.create()))
     recognizer = open_recognizer(options.model, options.methods)
     recordings = _read(options, entry.data, recognizer)
+    recognizer = recordings.suitable(recognizer)
     say(f"Fitting {name}")
     recordings.fit(name, recognizer, **settings).save(options.output)
     say(f"Wrote {options.output}")

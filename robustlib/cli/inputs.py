@@ -1,5 +1,8 @@
-"""Open the recogniser that ``--model`` and ``--with`` describe, and report on stereo pairs."""
+"""Open the recogniser that the options describe, and report on stereo pairs."""
 
+import os
+import re
+from argparse import Namespace
 from collections.abc import Iterable
 from pathlib import Path
 from statistics import median
@@ -7,18 +10,20 @@ from statistics import median
 from robustlib.cli.console import say
 from robustlib.compensation.catalogue import METHODS
 from robustlib.corpus.collection import Corpus, StereoCorpus
+from robustlib.corpus.lexicon_file import read_lexicon
+from robustlib.corpus.text import read_lines
 from robustlib.errors import RobustlibError
 from robustlib.recognizer.methods import Method
 from robustlib.recognizer.recognizer import Recognizer
-from robustlib.recognizer.shipped import shipped_recognizer
+from robustlib.recognizer.shipped import NAMES, shipped_recognizer
 from robustlib.storage import load
 
 _NOTABLE = 0.02  # seconds
 
 
 def open_recognizer(model: Path | None, methods: Iterable[str] = ()) -> Recognizer:
-    """The model in a file, or else the shipped one, using the methods in the order given."""
-    recognizer = load(model) if model else shipped_recognizer()
+    """The model in a file, or else a shipped one, using the methods in the order given."""
+    recognizer = open_saved(model)
     if not isinstance(recognizer, Recognizer):
         raise RobustlibError(
             f"{model} holds a {type(recognizer).__name__}, not a model: --model takes a file from "
@@ -30,11 +35,41 @@ def open_recognizer(model: Path | None, methods: Iterable[str] = ()) -> Recogniz
             recognizer = recognizer.using(method)
         except RobustlibError as error:
             raise RobustlibError(f"cannot use {name} with {model or 'the shipped model'}: {error}") from None
-    if not model:
-        say(
-            f"Using the shipped model, which knows {len(recognizer.lexicon)} words: robustlib info lists them"
-        )
     return recognizer
+
+
+def open_saved(path: Path | None) -> object:
+    """What a file holds, or the shipped model of that name."""
+    if path is None:
+        return shipped_recognizer()
+    return (
+        shipped_recognizer(name)
+        if (name := str(path).lower()) in NAMES and not path.is_file()
+        else load(path)
+    )
+
+
+def with_vocabulary(recognizer: Recognizer, options: Namespace) -> Recognizer:
+    """The recogniser, listening for what ``--words`` or ``--one-of`` lists."""
+    lexicon = read_lexicon(options.lexicon) if options.lexicon else None
+    if options.words is not None:
+        return recognizer.any_of(_entries(options.words), lexicon=lexicon)
+    if options.one_of is not None:
+        return recognizer.one_of(_entries(options.one_of), lexicon=lexicon)
+    if lexicon:
+        raise RobustlibError("--lexicon spells the words of --words or --one-of: give one of those too")
+    if not options.model:
+        say(f"Using the shipped model's {len(recognizer.lexicon)} words: --words or --one-of chooses others")
+    return recognizer
+
+
+def _entries(argument: str) -> list[str]:
+    path = os.path.expanduser(argument)
+    if (os.path.exists(path) and not os.path.isdir(path)) or re.fullmatch(
+        r"[^,]*([/\\]|\.\w{3})[^,]*", argument
+    ):
+        return [line for line in read_lines(path) if not line.lstrip().startswith("#")]
+    return argument.split(",")
 
 
 def report_delays(stereo: StereoCorpus, clean: Corpus) -> None:
@@ -51,7 +86,7 @@ def report_delays(stereo: StereoCorpus, clean: Corpus) -> None:
 def _open_method(name: str) -> Method:
     entry = METHODS.get(name.lower())
     if entry and entry.ready:
-        return entry.create()
+        return entry.create(**entry.careful)
     if not Path(name).is_file() and not name.lower().endswith(".npz"):
         if entry:
             raise RobustlibError(f"{name} must be fitted first: run robustlib fit {name}, and give its file")

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from robustlib.cli.console import complain
-from robustlib.cli.inputs import open_recognizer
+from robustlib.cli.inputs import open_recognizer, with_vocabulary
 from robustlib.corpus.folder import audio_files
 from robustlib.corpus.names import file_ids
 from robustlib.corpus.utterance import Utterance
@@ -19,11 +19,12 @@ from robustlib.recognizer.recognizer import Recognizer
 
 def run(options: Namespace) -> int:
     """Returns 1 if any recording could not be recognised."""
-    recognizer = open_recognizer(options.model, options.methods)
+    recognizer = with_vocabulary(open_recognizer(options.model, options.methods), options)
     if options.lm:
         recognizer = replace(recognizer, language_model=read_arpa(options.lm))
     batch = _Batch(recognizer, options.channel)
-    for utterance, hypothesis in batch.recognize(options.audio):
+    recognize = batch.recognize_together if options.together else batch.recognize
+    for utterance, hypothesis in recognize(options.audio):
         for line in _ctm(utterance, hypothesis) if options.times else _trn(utterance, hypothesis):
             print(line, flush=True)
     return int(batch.failed)
@@ -39,6 +40,21 @@ class _Batch:
         # One stream serves all the files, so that a method such as MLLR learns from each for the next.
         waiting: list[Utterance] = []
         hypotheses = self.recognizer.recognize_all(iter(waiting.pop, None))
+        for path, utterance in self._open(arguments):
+            waiting.append(utterance)
+            try:
+                yield utterance, next(hypotheses)
+            except RobustlibError as error:
+                self._fail(f"{path}: {error}")
+                hypotheses = self.recognizer.recognize_all(iter(waiting.pop, None))
+
+    def recognize_together(self, arguments: Sequence[Path]) -> Iterator[tuple[Utterance, Hypothesis]]:
+        utterances = [
+            replace(each, speaker=str(path.absolute().parent)) for path, each in self._open(arguments)
+        ]
+        return zip(utterances, self.recognizer.recognize_all(utterances, together=True), strict=True)
+
+    def _open(self, arguments: Sequence[Path]) -> Iterator[tuple[Path, Utterance]]:
         paths = list(self._files(arguments))
         for path, id in zip(paths, file_ids(paths), strict=True):
             try:
@@ -49,12 +65,7 @@ class _Batch:
             if utterance.seconds < self.recognizer.front_end.window:
                 cause = "is shorter than one frame" if utterance.seconds else "holds only digital silence"
                 self._fail(f"{path} {cause}, so its transcript is empty")
-            waiting.append(utterance)
-            try:
-                yield utterance, next(hypotheses)
-            except RobustlibError as error:
-                self._fail(f"{path}: {error}")
-                hypotheses = self.recognizer.recognize_all(iter(waiting.pop, None))
+            yield path, utterance
 
     def _files(self, arguments: Sequence[Path]) -> Iterator[Path]:
         for argument in arguments:

@@ -36,6 +36,8 @@ class Entry:
         Whether it mixes the three likeliest environments, with the book's tempered weights.
     ready : bool
         Whether it also works without being fitted.
+    careful : mapping
+        The settings that a ready method gets when a user names it, which make it safe on a single word.
     """
 
     place: str
@@ -43,6 +45,7 @@ class Entry:
     options: Mapping[str, Any] = field(default_factory=dict)
     interpolated: bool = False
     ready: bool = False
+    careful: Mapping[str, Any] = field(default_factory=dict)
 
     def create(self, **settings: Any) -> Any:
         """The method, not yet fitted."""
@@ -54,6 +57,7 @@ class Entry:
         return method(**{**mixing, **self.options, **settings})
 
 
+_PRIOR = {"prior_frames": 25.0}  # about one word; chosen on the development talkers of Speech Commands
 METHODS = {
     "sdcn": Entry("sdcn.SDCN", "stereo"),
     "bsdcn": Entry("bsdcn.BSDCN", "unpaired"),
@@ -71,13 +75,13 @@ METHODS = {
     "multi-pof": Entry("multi_pof.MultiPOF", "prototypes"),
     "splice": Entry("splice.SPLICE", "stereo"),
     "heq-fc": Entry("heq_fc.HEQFC", "clean"),
-    "heq-ma": Entry("heq_ma.HEQMA", "clean", ready=True),
-    "band-heq-ma": Entry("heq_bands.BandHEQMA", "nothing", ready=True),
+    "heq-ma": Entry("heq_ma.HEQMA", "clean", ready=True, careful={**_PRIOR, "quietest": True}),
+    "band-heq-ma": Entry("heq_bands.BandHEQMA", "nothing", ready=True, careful=_PRIOR),
     "mllr": Entry("mllr.MLLR", "transcribed", ready=True),
     "pmc": Entry("pmc.PMC", "noise"),
-    "cdcn": Entry("cdcn.CDCN", "clean", ready=True),
-    "vts": Entry("vts.VTS", "nothing", ready=True),
-    "committee": Entry("committee.Committee", "nothing", ready=True),
+    "cdcn": Entry("cdcn.CDCN", "clean", ready=True, careful=_PRIOR),
+    "vts": Entry("vts.VTS", "nothing", ready=True, careful=_PRIOR),
+    "committee": Entry("committee.Committee", "nothing", ready=True, careful=_PRIOR),
 }
 
 

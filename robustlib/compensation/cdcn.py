@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from robustlib.compensation.caution import check_prior, trust
 from robustlib.compensation.classifier import fit_mixture
 from robustlib.compensation.clean_mixture import Mixture, clean_mixture
 from robustlib.compensation.noise_and_channel import Explanation, check_settings, estimate_environment
@@ -55,6 +56,8 @@ class CDCN(Storable):
     adapt_variances : bool
         Whether noise narrows the codewords that it buries, as the Taylor series predicts. This refinement
         is later than CDCN, and worth much.
+    prior_frames : float
+        Ours: holds the method back on short recordings. See `robustlib.compensation.caution`.
     priors : ndarray, shape (n_codewords,), optional
     means, variances : ndarray, shape (n_codewords, n_cepstra), optional
     front_end : FrontEnd, optional
@@ -74,6 +77,7 @@ class CDCN(Storable):
     n_iterations: int = 6
     exponent: float = 1.0
     adapt_variances: bool = True
+    prior_frames: float = 0.0
     priors: np.ndarray | None = field(default=None, repr=False)
     means: np.ndarray | None = field(default=None, repr=False)
     variances: np.ndarray | None = field(default=None, repr=False)
@@ -82,6 +86,7 @@ class CDCN(Storable):
     def __post_init__(self) -> None:
         require_counts(n_codewords=self.n_codewords)
         check_settings(self.n_iterations, self.exponent)
+        check_prior(self.prior_frames)
         if not isinstance(self.adapt_variances, bool | np.bool_):
             raise RobustlibError(f"adapt_variances={self.adapt_variances!r} must be True or False")
 
@@ -143,6 +148,7 @@ class CDCN(Storable):
         """Estimate one utterance's clean cepstra, shape (frames, n_cepstra)."""
         recognizer = context.recognizer
         clean, found = self.codebook(recognizer), self.estimate(cepstra, recognizer)
-        restored = restore(cepstra, found.posteriors, clean.means[:, 0], found.degraded.means[:, 0])
+        gamma = trust(context, self.prior_frames) * found.posteriors
+        restored = restore(cepstra, gamma, clean.means[:, 0], found.degraded.means[:, 0])
         centered = any(isinstance(method, CMN) for method in recognizer.normalization)
         return subtract_mean(restored) if centered else restored

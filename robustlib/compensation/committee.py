@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from robustlib.compensation.caution import check_prior, trust
 from robustlib.compensation.cdcn import CDCN
 from robustlib.compensation.vts import VTS
 from robustlib.errors import RobustlibError
@@ -28,6 +29,8 @@ class Committee(Storable):
     ----------
     members : tuple of methods
         The default is the book's recipe for an unknown environment, and needs a continuous model.
+    prior_frames : float
+        Ours: holds the method back on short recordings. See `robustlib.compensation.caution`.
 
     Examples
     --------
@@ -40,8 +43,10 @@ class Committee(Storable):
     """
 
     members: tuple[Method, ...] = (VTS(), CDCN())
+    prior_frames: float = 0.0
 
     def __post_init__(self) -> None:
+        check_prior(self.prior_frames)
         if not isinstance(self.members, tuple | list) or not self.members:
             raise RobustlibError(f"members={self.members!r} must list some methods, such as (VTS(), CDCN())")
         object.__setattr__(self, "members", tuple(self.members))
@@ -58,4 +63,7 @@ class Committee(Storable):
             model is not recognizer.model and not any(hasattr(each, "adapt") for each in recognizer.methods)
         ):
             raise RobustlibError("a Committee would ignore the methods listed after it: list it last")
-        return np.mean([recognizer.using(member).scores(utterance) for member in self.members], axis=0)
+        recognizer = replace(recognizer, neural=None)  # the pipeline adds its scores afterwards
+        scores = np.mean([recognizer.using(member).scores(utterance) for member in self.members], axis=0)
+        share = trust(context, self.prior_frames)
+        return scores if share == 1 else share * scores + (1 - share) * recognizer.scores(utterance)

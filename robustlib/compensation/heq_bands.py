@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from robustlib.compensation.caution import check_prior, part_way, trust
 from robustlib.compensation.heq_ma import LEAST_SCALE, model_reference, require_clean_model
 from robustlib.compensation.histograms import ReferenceHistogram, order_statistics
 from robustlib.compensation.priors import senone_priors
 from robustlib.errors import RobustlibError
 from robustlib.frontend.cepstra import FrontEnd
-from robustlib.frontend.normalization import CMN
+from robustlib.frontend.normalization import CMN, SpeechMean
 from robustlib.recognizer.continuous import ContinuousModel
 from robustlib.recognizer.methods import Context
 from robustlib.storage import Storable
@@ -76,6 +77,8 @@ class BandHEQMA(Storable):
     ----------
     band_weight : float
         The weight of the bands' estimate of each static mean, from 0 to 1. The rest goes to `HEQMA`'s.
+    prior_frames : float
+        Ours: holds the method back on short recordings. See `robustlib.compensation.caution`.
 
     Examples
     --------
@@ -88,8 +91,10 @@ class BandHEQMA(Storable):
     """
 
     band_weight: float = 0.5
+    prior_frames: float = 0.0
 
     def __post_init__(self) -> None:
+        check_prior(self.prior_frames)
         if not (isinstance(self.band_weight, Real) and 0 <= self.band_weight <= 1):
             raise RobustlibError(f"band_weight={self.band_weight!r} must be a number from 0 to 1")
 
@@ -101,7 +106,7 @@ class BandHEQMA(Storable):
                 "kind='continuous' (`train --kind continuous`), or use HEQMA"
             )
         for method in recognizer.normalization:
-            if not isinstance(method, CMN):
+            if not isinstance(method, CMN | SpeechMean):
                 raise RobustlibError(
                     f"BandHEQMA cannot recover the bands after {type(method).__name__}: train with "
                     "normalize='cmn' or 'none', or use HEQMA"
@@ -118,7 +123,8 @@ class BandHEQMA(Storable):
         means = order_statistics(features, clean.shares)
         second_opinion = band_means @ front_end.dct.T.astype(np.float32)
         means[:, statics] += self.band_weight * (second_opinion - means[:, statics])
-        return replace(model, means=means, variances=blend_variances(clean.variances, slopes, features))
+        moved = replace(model, means=means, variances=blend_variances(clean.variances, slopes, features))
+        return part_way(model, moved, trust(context, self.prior_frames))
 
 
 class _Clean(NamedTuple):

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from robustlib.compensation.caution import check_prior, part_way, trust
 from robustlib.compensation.histograms import ReferenceHistogram, check_bins, order_statistics
 from robustlib.compensation.priors import senone_priors
 from robustlib.corpus.collection import Corpus
@@ -104,8 +105,12 @@ class HEQMA(Storable):
         The weight of Eq. 12 is ``slope * snr + intercept``, kept between 0 and 1. These are the paper's.
     silence : float
         Seconds at the start of the utterance that are taken to hold noise alone.
+    quietest : bool
+        Ours: take the quietest frames for that noise, wherever they are.
     n_bins : int
         Of the reference histogram.
+    prior_frames : float
+        Ours: holds the method back on short recordings. See `robustlib.compensation.caution`.
     reference : ReferenceHistogram, optional
         Set by `fit`. Without it the histogram is recovered from the model, by `model_reference`.
     front_end : FrontEnd, optional
@@ -125,12 +130,15 @@ class HEQMA(Storable):
     slope: float = -0.028
     intercept: float = 0.9
     silence: float = 0.1
+    quietest: bool = False
     n_bins: int = 64
+    prior_frames: float = 0.0
     reference: ReferenceHistogram | None = field(default=None, repr=False)
     front_end: FrontEnd | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         check_bins(self.n_bins)
+        check_prior(self.prior_frames)
         if not isinstance(self.variances, bool | np.bool_):
             raise RobustlibError(f"variances={self.variances!r} must be True or False")
         for name in ("slope", "intercept", "silence"):
@@ -158,7 +166,9 @@ class HEQMA(Storable):
         reference = self.reference or model_reference(context.recognizer, n_bins=self.n_bins)
         shares, variances = _prepared(model, reference)
         if self.variances:
-            snr = leading_snr(context.raw, context.recognizer.front_end, silence=self.silence)
+            raw = context.raw[np.argsort(context.raw[:, 0])] if self.quietest else context.raw
+            snr = leading_snr(raw, context.recognizer.front_end, silence=self.silence)
             scale = variance_scale(features, reference.variances, self.beta(snr))
             variances = variances * scale.astype(np.float32)
-        return replace(model, means=order_statistics(features, shares), variances=variances)
+        moved = replace(model, means=order_statistics(features, shares), variances=variances)
+        return part_way(model, moved, trust(context, self.prior_frames))

@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from robustlib.compensation.caution import check_prior, part_way, trust
 from robustlib.compensation.clean_mixture import clean_mixture
 from robustlib.compensation.noise_and_channel import Explanation, check_settings, estimate_environment
 from robustlib.compensation.selection import require_counts
 from robustlib.compensation.taylor import degrade_gaussians
 from robustlib.errors import RobustlibError
-from robustlib.frontend.normalization import CMN
+from robustlib.frontend.normalization import CMN, SpeechMean
 from robustlib.recognizer.continuous import ContinuousModel
 from robustlib.recognizer.methods import Context
 from robustlib.storage import Storable
@@ -44,6 +45,8 @@ class VTS(Storable):
         adds magnitudes, a gentler bend that makes up for expanding a wide Gaussian about one point.
     adapt_variances : bool
         Whether to change the model's variances as well as its means.
+    prior_frames : float
+        Ours: holds the method back on short recordings. See `robustlib.compensation.caution`.
 
     Examples
     --------
@@ -59,10 +62,12 @@ class VTS(Storable):
     n_iterations: int = 6
     exponent: float = 0.5
     adapt_variances: bool = True
+    prior_frames: float = 0.0
 
     def __post_init__(self) -> None:
         require_counts(n_codewords=self.n_codewords)
         check_settings(self.n_iterations, self.exponent)
+        check_prior(self.prior_frames)
         if not isinstance(self.adapt_variances, bool | np.bool_):
             raise RobustlibError(f"adapt_variances={self.adapt_variances!r} must be True or False")
 
@@ -74,7 +79,7 @@ class VTS(Storable):
                 "together: train with kind='continuous' (`train --kind continuous`), or use CDCN"
             )
         for method in recognizer.normalization:
-            if not isinstance(method, CMN):
+            if not isinstance(method, CMN | SpeechMean):
                 raise RobustlibError(
                     f"VTS cannot predict what noise does after {type(method).__name__}: train with "
                     "normalize='cmn' or 'none'"
@@ -106,7 +111,8 @@ class VTS(Storable):
         means, variances = (
             np.concatenate(each).reshape(model.means.shape) for each in zip(*blocks, strict=True)
         )
-        return replace(model, means=means, variances=variances if self.adapt_variances else model.variances)
+        moved = replace(model, means=means, variances=variances if self.adapt_variances else model.variances)
+        return part_way(model, moved, trust(context, self.prior_frames))
 
 
 @functools.lru_cache(maxsize=4)

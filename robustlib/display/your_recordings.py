@@ -27,6 +27,7 @@ from robustlib.display.output import Html, medium
 from robustlib.environments.environment import Environment
 from robustlib.errors import RobustlibError, RobustlibWarning
 from robustlib.experiments.which_helps import Comparison
+from robustlib.frontend.normalization import subtract_mean
 from robustlib.recognizer.hypothesis import Hypothesis
 from robustlib.recognizer.recognizer import Recognizer
 
@@ -151,6 +152,17 @@ def out_of_step(stereo: StereoCorpus, seconds: float) -> StereoCorpus:
     return StereoCorpus(clean, noisy, stereo.name)
 
 
+def single_words(corpus: Corpus, recognizer: Recognizer) -> Corpus:
+    """Every word of a corpus as a recording of its own, cut where a forced alignment puts its edges."""
+    clips: list[Utterance] = []
+    for utterance in corpus:
+        found = recognizer.align(utterance)
+        for word, times in zip(found.words, found.times, strict=True):
+            first, last = (round((time - utterance.start) * utterance.rate) for time in times)
+            clips.append(replace(utterance.excerpt(first, last), id=f"word {len(clips)}", words=(word,)))
+    return Corpus(clips, synthetic=corpus.synthetic)
+
+
 def synthesized(text: str) -> Utterance:
     """A sentence in a synthetic voice."""
     (samples,) = espeak.speak([espeak.Line(text, "en-us", 140, 50, 1)])
@@ -161,7 +173,8 @@ def synthesized(text: str) -> Utterance:
 def heard(recognizer: Recognizer, utterance: Utterance, hypothesis: Hypothesis, *, title: str = "") -> Axes:
     """The spectrogram that a recogniser is given, with the words that it found written above."""
     ax = plots.panels(height=2.6)[1]
-    plots.spectrogram(recognizer.cepstra(utterance), recognizer.front_end, ax=ax, limits=(-20, 30))
+    cepstra = subtract_mean(recognizer.cepstra(utterance))  # one scale, however it was normalised
+    plots.spectrogram(cepstra, recognizer.front_end, ax=ax, limits=(-20, 30))
     for word, times in zip(hypothesis.words, hypothesis.times, strict=True):
         start, end = np.subtract(times, utterance.start)
         options = {"transform": ax.get_xaxis_transform(), "clip_on": False, "in_layout": False}

@@ -47,6 +47,11 @@ class Recordings:
         noisy_corpora = {name: corpus.where(keep) for name, corpus in self.noisy.items()}
         return Recordings(noisy_corpora, self.clean and self.clean.where(keep), tuple(stereo), self.noise)
 
+    def suitable(self, recognizer: Recognizer) -> Recognizer:
+        """The recogniser to fit to: the shipped one hands over if all the new speech is of telephone band."""
+        suited = [recognizer.suited_to(utterance) for corpus in self.noisy.values() for utterance in corpus]
+        return suited[0] if suited and recognizer not in suited else recognizer
+
     def fit(self, name: str, recognizer: Recognizer, **settings: Any) -> Method:
         """Fit the method of this lower-case name, with the settings of its class. The result is cached.
 

@@ -52,6 +52,7 @@ def compare(
     clean: Corpus | None = None,
     noise: Utterance | None = None,
     methods: Iterable[str] | Mapping[str, str | Method] = USUAL_METHODS,
+    together: bool = False,
 ) -> Comparison:
     """Try each method on transcribed recordings, never testing it on what it was fitted to.
 
@@ -62,6 +63,7 @@ def compare(
     Parameters
     ----------
     recognizer : Recognizer
+        To choose what can be said, give ``recognizer.one_of([...])`` or ``recognizer.any_of([...])``.
     speech : Corpus or StereoCorpus
         From the new environment, with transcripts. Stereo pairs allow the most methods.
     clean : Corpus, optional
@@ -71,6 +73,8 @@ def compare(
     methods : iterable of str, or mapping of label to name or method
         Lower-case names, or your own objects. One that has ``fit(speech, recognizer)`` is fitted to each
         half of `speech`.
+    together : bool
+        Whether a talker's recordings share their estimates, as in `Recognizer.recognize_all`.
     """
     stereo: tuple[StereoCorpus, ...] = ()
     if isinstance(speech, StereoCorpus):
@@ -80,18 +84,20 @@ def compare(
         noisy = _respelled(speech, recognizer)
     _check(noisy, recognizer)
     recordings, halves = Recordings({"noisy": noisy}, clean, stereo, noise), _halves(noisy)
+    recognizer = recordings.suitable(recognizer)
     methods = [methods] if isinstance(methods, str) else methods
     chosen = dict(methods) if isinstance(methods, Mapping) else {name.upper(): name for name in methods}
     needs = {label: _needs(method) for label, method in chosen.items()}
-    evaluations, not_tried = {BASELINE: _evaluate(recognizer, noisy)}, {}
+    evaluations, not_tried = {BASELINE: _evaluate(recognizer, noisy, together)}, {}
     for label, method in chosen.items():
         try:
-            parts = [_try(method, recognizer, recordings, half) for half in halves]
-            evaluations[label] = Evaluation.pooled(parts)
+            evaluations[label] = Evaluation.pooled(
+                [_evaluate(_fitted(method, recognizer, recordings, half), half, together) for half in halves]
+            )
         except RobustlibError as error:
             not_tried[label] = str(error)
     if stereo and clean:
-        evaluations[CLEAN] = _evaluate(recognizer, clean)
+        evaluations[CLEAN] = _evaluate(recognizer, clean, together)
     return _table(evaluations, needs, not_tried)
 
 
@@ -123,19 +129,19 @@ def _needs(method: str | Method) -> str:
     return NEEDS["nothing" if entry.ready and entry.data == "clean" else entry.data]
 
 
-def _try(method: str | Method, recognizer: Recognizer, recordings: Recordings, test: Corpus) -> Evaluation:
-    """Fit a method to all the recordings but `test`, and recognise those."""
+def _fitted(method: str | Method, recognizer: Recognizer, recordings: Recordings, test: Corpus) -> Recognizer:
+    """The recogniser with a method that was fitted to all the recordings but `test`."""
     held_out = {id_key(utterance.id) for utterance in test}
     rest = recordings.where(lambda utterance: id_key(utterance.id) not in held_out)
     if isinstance(method, str):
         entry = find_method(method)
         if entry.ready and entry.data in ("nothing", "clean"):
-            method = entry.create()
+            method = entry.create(**entry.careful)
         else:
             method = _with_known_words(rest, recognizer, entry.data).fit(method, recognizer)
     elif hasattr(method, "fit"):
         method = method.fit(rest.stereo[0] if rest.stereo else rest.noisy["noisy"], recognizer)
-    return _evaluate(recognizer.using(method), test)
+    return recognizer.using(method)
 
 
 def _with_known_words(recordings: Recordings, recognizer: Recognizer, data: str) -> Recordings:
@@ -145,8 +151,8 @@ def _with_known_words(recordings: Recordings, recognizer: Recognizer, data: str)
     return recordings.where(lambda utterance: all(word in recognizer.lexicon for word in utterance.words))
 
 
-def _evaluate(recognizer: Recognizer, corpus: Corpus) -> Evaluation:
-    evaluation = evaluate(recognizer, corpus)
+def _evaluate(recognizer: Recognizer, corpus: Corpus, together: bool) -> Evaluation:
+    evaluation = recognizer.evaluate(corpus, together=True) if together else evaluate(recognizer, corpus)
     assert isinstance(evaluation, Evaluation)
     return evaluation
 

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from robustlib.errors import RobustlibError
+from robustlib.frontend.activity import speech_weights
 from robustlib.storage import Storable
 
 
@@ -46,6 +49,39 @@ class CMN(Storable):
     def compensate(self, cepstra: np.ndarray, context: object = None) -> np.ndarray:
         """Apply `subtract_mean` to static cepstra."""
         return subtract_mean(cepstra)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SpeechMean(Storable):
+    """CMN for short recordings: the mean is of the speech alone, and leans on a prior (ours; chapter 12).
+
+    CMN's mean moves with the length of the pauses, and in a single word it is mostly that word's vowel.
+
+    Attributes
+    ----------
+    prior : ndarray, shape (n_cepstra,)
+        The mean of the training speech. Its c0 is not used, since a recording may have any gain.
+    prior_frames : float
+        How many frames of speech the prior counts for.
+    """
+
+    prior: np.ndarray = field(repr=False)
+    prior_frames: float = 30.0
+
+    def subtract(self, recordings: Sequence[np.ndarray], front_end: Any) -> np.ndarray:
+        """Normalise and join the cepstra of recordings from one microphone. Each keeps its own level."""
+        recordings = [cepstra for cepstra in recordings if len(cepstra)]
+        weights = [speech_weights(front_end.frame_level(cepstra)) for cepstra in recordings]
+        all_weights, joined = np.concatenate(weights), np.vstack(recordings)
+        total = all_weights @ joined + self.prior_frames * self.prior
+        result = joined - total / (all_weights.sum() + self.prior_frames)
+        levels = [c[:, 0] - np.average(c[:, 0], weights=w) for c, w in zip(recordings, weights, strict=True)]
+        result[:, 0] = np.concatenate(levels)
+        return result
+
+    def compensate(self, cepstra: np.ndarray, context: Any) -> np.ndarray:
+        """Apply `subtract` to static cepstra."""
+        return self.subtract(np.split(cepstra, context.cuts), context.recognizer.front_end)
 
 
 @dataclass(frozen=True)

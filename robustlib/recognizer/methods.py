@@ -51,12 +51,15 @@ class Context:
         Static cepstra straight from the front end.
     normalized : ndarray, shape (frames, n_cepstra)
         The same after the recogniser's own normalisation (CMN, say), before any other method.
+    cuts : tuple of int
+        If several recordings are recognised together, the frames at which the second and later ones begin.
     """
 
     utterance: Utterance
     recognizer: Recognizer
     raw: np.ndarray
     normalized: np.ndarray
+    cuts: tuple[int, ...] = ()
 
 
 @runtime_checkable

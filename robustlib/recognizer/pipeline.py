@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -13,6 +14,7 @@ from robustlib.corpus.utterance import Utterance
 from robustlib.errors import RobustlibError
 from robustlib.recognizer.hypothesis import Hypothesis
 from robustlib.recognizer.methods import PLACES, AcousticModel, Context, Method
+from robustlib.recognizer.together import parts_of
 
 if TYPE_CHECKING:
     from robustlib.recognizer.recognizer import Recognizer
@@ -41,24 +43,31 @@ def check_methods(recognizer: Recognizer, methods: Sequence[Method]) -> None:
         recognizer = replace(recognizer, methods=(*recognizer.methods, method))
 
 
+def checked_utterance(utterance: object) -> Utterance:
+    """Raise `RobustlibError` unless this is an `Utterance`."""
+    if not isinstance(utterance, Utterance):
+        raise RobustlibError(
+            f"expected an Utterance, not a {type(utterance).__name__}: make one with "
+            "Utterance.from_file(path) or Utterance.from_array(samples, rate)"
+        )
+    return utterance
+
+
 class Pipeline:
     """The stages of one utterance, each computed when first needed. With no frames, no method is called."""
 
     def __init__(self, recognizer: Recognizer, utterance: Utterance) -> None:
-        if not isinstance(utterance, Utterance):
-            raise RobustlibError(
-                f"expected an Utterance, not a {type(utterance).__name__}: make one with "
-                "Utterance.from_file(path) or Utterance.from_array(samples, rate)"
-            )
-        self.recognizer, self.utterance = recognizer, utterance
-        self.raw = recognizer.front_end.cepstra(utterance)
+        self.recognizer, self.utterance = recognizer, checked_utterance(utterance)
+        parts = [recognizer.front_end.cepstra(part) for part in parts_of(utterance)]
+        self.cuts = tuple(itertools.accumulate(map(len, parts[:-1])))
+        self.raw = np.vstack(parts)
         self.normalized = self.raw
         self.normalized = self._apply("compensate", self._normalizers("compensate"), self.raw)
 
     def context(self, position: int) -> Context:
         """What the method at `position` in the recogniser's list is told."""
         before = replace(self.recognizer, methods=self.recognizer.methods[:position])
-        return Context(self.utterance, before, self.raw, self.normalized)
+        return Context(self.utterance, before, self.raw, self.normalized, self.cuts)
 
     @cached_property
     def cepstra(self) -> np.ndarray:
@@ -69,7 +78,8 @@ class Pipeline:
     def features(self) -> np.ndarray:
         """Shape (frames, dimensions)."""
         steps = self._normalizers("transform") + self._methods("transform")
-        return self._apply("transform", steps, self.recognizer.front_end.features(self.cepstra))
+        parts = [self.recognizer.front_end.features(part) for part in np.split(self.cepstra, self.cuts)]
+        return self._apply("transform", steps, np.vstack(parts))
 
     @cached_property
     def model(self) -> AcousticModel:
@@ -81,19 +91,27 @@ class Pipeline:
 
     def scores(self, senones: np.ndarray | None = None) -> np.ndarray:
         """Log densities of all senones, or of the given ones; shape (frames, senones)."""
-        for method, context in self._methods("score"):
+        wanted = slice(None) if senones is None else senones
+        if scorers := self._methods("score"):
+            ((method, context),) = scorers
             scores = method.score(self.features, self.model, context)
-            scores = self._checked(method, scores, (len(self.raw), self.model.n_senones))
-            return scores if senones is None else scores[:, senones]
-        return self.model.score(self.features, senones)
+            scores = self._checked(method, scores, (len(self.raw), self.model.n_senones))[:, wanted]
+        else:
+            scores = self.model.score(self.features, senones)
+        if (neural := self.recognizer.neural) and len(scores):
+            parts = np.split(self.normalized, self.cuts)
+            scores = scores + np.vstack([neural.score(part)[:, wanted] for part in parts if len(part)])
+        return scores
 
     def score_blocks(self) -> Iterator[np.ndarray]:
         """`scores`, a stretch of frames at a time."""
-        if self._methods("score"):
+        if self._methods("score") or self.cuts:
             yield self.scores()
-        else:
-            for first in range(0, len(self.raw), _BLOCK):
-                yield self.model.score(self.features[first : first + _BLOCK])
+            return
+        neural = self.recognizer.neural
+        for first in range(0, len(self.raw), _BLOCK):
+            scores = self.model.score(self.features[first : first + _BLOCK])
+            yield scores + neural.score(self.normalized, first, first + len(scores)) if neural else scores
 
     def methods_after(self, hypothesis: Hypothesis) -> tuple[Method, ...]:
         """The recogniser's methods once the incremental ones have learnt from this utterance."""

@@ -13,6 +13,7 @@ from robustlib.corpus.lexicon import Lexicon
 from robustlib.corpus.utterance import Utterance
 from robustlib.errors import RobustlibError
 from robustlib.evaluation.results import Evaluation
+from robustlib.frontend.activity import is_steady
 from robustlib.frontend.cepstra import FrontEnd
 from robustlib.recognizer import trellis
 from robustlib.recognizer.graph import StateGraph, transcript_graph
@@ -20,9 +21,12 @@ from robustlib.recognizer.hypothesis import ForcedAlignment, Hypothesis
 from robustlib.recognizer.language_model import Bigram
 from robustlib.recognizer.methods import AcousticModel, Context, Method
 from robustlib.recognizer.network import build_network
-from robustlib.recognizer.pipeline import Pipeline, check_methods
+from robustlib.recognizer.neural import NeuralScorer
+from robustlib.recognizer.pipeline import Pipeline, check_methods, checked_utterance
 from robustlib.recognizer.search import beam_search
 from robustlib.recognizer.statistics import Occupancy
+from robustlib.recognizer.together import batches, joined
+from robustlib.recognizer.vocabulary import Phrases, spell_out
 from robustlib.recognizer.word_models import WordModels
 from robustlib.storage import Storable
 
@@ -42,7 +46,7 @@ class Recognizer(Storable):
         The lexicon, the tying of states into senones and the transition probabilities.
     model : SemiContinuousModel or ContinuousModel
         The senones' output densities.
-    language_model : Bigram or None
+    language_model : Bigram, Phrases or None
         With None, any word may follow any other with equal probability.
     language_weight : float
         Multiplies the language model's log probabilities.
@@ -58,13 +62,15 @@ class Recognizer(Storable):
         How many frames of training speech each senone saw.
     synthetic : bool
         Whether it was trained on synthetic speech.
+    neural : NeuralScorer or None
+        Adds its own scores to the model's. Only the shipped recogniser has one.
     """
 
     front_end: FrontEnd
     normalization: tuple[Method, ...]
     word_models: WordModels
     model: AcousticModel
-    language_model: Bigram | None = None
+    language_model: Bigram | Phrases | None = None
     language_weight: float = 1.0
     word_penalty: float = 0.0
     beam: float = 250.0
@@ -72,6 +78,7 @@ class Recognizer(Storable):
     history: tuple[tuple[str, float], ...] = ()
     senone_frames: np.ndarray | None = None
     synthetic: bool = False
+    neural: NeuralScorer | None = None
 
     def __repr__(self) -> str:
         steps = " + ".join(type(method).__name__ for method in (*self.normalization, *self.methods))
@@ -95,6 +102,27 @@ class Recognizer(Storable):
         check_methods(self, methods)
         return replace(self, methods=(*self.methods, *methods))
 
+    def one_of(self, entries: Iterable[str], *, lexicon: Lexicon | None = None) -> Recognizer:
+        """This recogniser, hearing exactly one of these words or phrases, or nothing if nobody speaks.
+
+        Pronunciations come from `lexicon`, else from the recogniser's own, else from CMUdict.
+
+        Examples
+        --------
+        >>> import robustlib as rl
+        >>> rl.shipped_recognizer().one_of(["yes", "turn it off"]).lexicon.words
+        ('IT', 'OFF', 'TURN', 'YES')
+        """
+        return self._listening_for(entries, lexicon, repeat=False)
+
+    def any_of(self, entries: Iterable[str], *, lexicon: Lexicon | None = None) -> Recognizer:
+        """Like `one_of`, but hearing any sequence of the entries."""
+        return self._listening_for(entries, lexicon, repeat=True)
+
+    def suited_to(self, utterance: Utterance) -> Recognizer:
+        """The recogniser that `recognize` gives this audio to: itself, unless it is the shipped one."""
+        return self
+
     def context(self, utterance: Utterance) -> Context:
         """What a method added by `using` would be told about this utterance."""
         return Pipeline(self, utterance).context(len(self.methods))
@@ -113,28 +141,42 @@ class Recognizer(Storable):
 
     def recognize(self, utterance: Utterance) -> Hypothesis:
         """Find the words in one utterance. One that is too short to hold any gives none."""
-        return self._search(Pipeline(self, utterance))
+        suited = self.suited_to(checked_utterance(utterance))
+        return suited._search(Pipeline(suited, utterance))
 
-    def recognize_all(self, utterances: Iterable[Utterance]) -> Iterator[Hypothesis]:
-        """Recognise utterances in order, letting incremental methods learn from each."""
-        current = self
+    def recognize_all(
+        self, utterances: Iterable[Utterance], *, together: bool = False
+    ) -> Iterator[Hypothesis]:
+        """Recognise utterances in order, letting incremental methods learn from each.
+
+        With `together`, those with the same ``speaker`` (or with none) share the estimates of the
+        normalisation and the methods, and an incremental method hears them all before it answers.
+        """
+        if together:
+            yield from self._recognize_talkers([checked_utterance(utterance) for utterance in utterances])
+            return
+        learnt: dict[FrontEnd, Recognizer] = {}
         for utterance in utterances:
+            suited = self.suited_to(checked_utterance(utterance))
+            current = learnt.get(suited.front_end, suited)
             pipeline = Pipeline(current, utterance)
             hypothesis = current._search(pipeline)
             yield hypothesis
-            current = replace(current, methods=pipeline.methods_after(hypothesis))
+            learnt[suited.front_end] = replace(current, methods=pipeline.methods_after(hypothesis))
 
-    def evaluate(self, corpus: Corpus) -> Evaluation:
-        """Recognise a corpus and compare the result with its transcripts."""
+    def evaluate(self, corpus: Corpus, *, together: bool = False) -> Evaluation:
+        """Recognise a corpus, as `recognize_all` does, and compare the result with its transcripts."""
         return Evaluation(
             tuple(utterance.id for utterance in corpus),
             tuple(self.lexicon.spoken(utterance.words) for utterance in corpus),
-            tuple(hypothesis.words for hypothesis in self.recognize_all(corpus)),
+            tuple(hypothesis.words for hypothesis in self.recognize_all(corpus, together=together)),
             synthetic=self.synthetic or getattr(corpus, "synthetic", False),
         )
 
     def align(self, utterance: Utterance, *, words: Sequence[str] | None = None) -> ForcedAlignment:
         """Find where each word and phone of the transcript (or of `words`) lies."""
+        if (suited := self.suited_to(checked_utterance(utterance))) is not self:
+            return suited.align(utterance, words=words)
         words = self.lexicon.spoken(utterance.words if words is None else words)
         graph, (states, score) = self._on_transcript(trellis.viterbi, utterance, words)
         frames = np.flatnonzero(graph.positions[states] >= 0)
@@ -159,16 +201,49 @@ class Recognizer(Storable):
         except RobustlibError as error:
             raise RobustlibError(f"cannot align {utterance.id}: {error}") from None
 
+    def _listening_for(self, entries: Iterable[str], lexicon: Lexicon | None, *, repeat: bool) -> Recognizer:
+        phrases, spelling = spell_out(entries, self.word_models, lexicon)
+        word_models = replace(self.word_models, lexicon=spelling)
+        return replace(self, word_models=word_models, language_model=Phrases(phrases, repeat))
+
+    def _recognize_talkers(self, utterances: list[Utterance]) -> list[Hypothesis]:
+        groups: dict[tuple[str, FrontEnd], list[Utterance]] = {}
+        for utterance in utterances:
+            groups.setdefault((utterance.speaker, self.suited_to(utterance).front_end), []).append(utterance)
+        heard: dict[Utterance, Hypothesis] = {}
+        for group in groups.values():
+            for batch in batches(group):
+                heard.update(zip(batch, self.suited_to(group[0])._recognize_batch(batch), strict=True))
+        return [heard[utterance] for utterance in utterances]
+
+    def _recognize_batch(self, batch: Sequence[Utterance], *, learn: bool = True) -> list[Hypothesis]:
+        pipeline = Pipeline(self, joined(batch, self.front_end))
+        if pipeline.cuts:
+            pieces = (np.split(each, pipeline.cuts) for each in (pipeline.raw, pipeline.scores()))
+            heard = [self._best_path(u, raw, [scores]) for u, raw, scores in zip(batch, *pieces, strict=True)]
+        else:
+            heard = [self._best_path(batch[0], pipeline.raw, pipeline.score_blocks())]
+        if not (learn and any(hasattr(method, "learn") for method in self.methods)):
+            return heard
+        everything = Hypothesis(sum((h.words for h in heard), ()), sum((h.times for h in heard), ()), 0.0)
+        return replace(self, methods=pipeline.methods_after(everything))._recognize_batch(batch, learn=False)
+
     def _search(self, pipeline: Pipeline) -> Hypothesis:
+        return self._best_path(pipeline.utterance, pipeline.raw, pipeline.score_blocks())
+
+    def _best_path(self, utterance: Utterance, raw: np.ndarray, scores: Iterable[np.ndarray]) -> Hypothesis:
         network = build_network(
             self.word_models, self.language_model, self.language_weight, self.word_penalty
         )
         # A word pays its whole cost on entry, so the beam is counted beyond that cost.
-        beam = self.beam + max(self.word_penalty, 0)
-        found, score = beam_search(network, pipeline.score_blocks(), len(pipeline.raw), beam=beam)
+        beam, listed = self.beam + max(self.word_penalty, 0), isinstance(self.language_model, Phrases)
+        # Among phrases a beam could drop every path that finishes one.
+        found, score = beam_search(network, scores, len(raw), beam=np.inf if listed else beam)
+        if listed and is_steady(self.front_end.to_decibels(raw)):
+            found = []  # normalisation makes a noise as loud as speech, and few models have heard that
         vocabulary = self.lexicon.words
         words = tuple(vocabulary[word] for word, _, _ in found)
-        return Hypothesis(words, self._times(pipeline.utterance, [span[1:] for span in found]), score)
+        return Hypothesis(words, self._times(utterance, [span[1:] for span in found]), score)
 
     def _times(self, utterance: Utterance, spans: Iterable[Sequence[int]]) -> tuple[tuple[float, float], ...]:
         def seconds(frame: int) -> float:

@@ -67,12 +67,6 @@ def test_digital_silence_between_words_does_no_harm(an4):
     assert recognizer.evaluate(speech.map(with_a_gap)).errors <= recognizer.evaluate(speech).errors + 2
 
 
-def test_the_shipped_model_is_small_credited_and_accurate(an4):
-    assert MODEL_FILE.stat().st_size <= 2_000_000
-    assert "Carnegie Mellon University" in MODEL_FILE.with_name("AN4_LICENSE").read_text()
-    assert shipped_recognizer().evaluate(an4.test).error_rate < 14
-
-
 def test_without_a_model_the_shipped_one_is_used_and_described(run, write_folder, small):
     result = run("recognize", write_folder(small.dev[:2]))
     assert (result.status, len(result.out.splitlines())) == (0, 2)

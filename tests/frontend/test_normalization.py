@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import robustlib as rl
+from robustlib.frontend.normalization import SpeechMean
 
 X = np.random.default_rng(0).normal(size=(50, 13))
 NORMALIZERS = [rl.CMN().compensate, rl.RASTA().compensate, rl.CMVN().transform]
@@ -45,3 +46,16 @@ def test_rasta_subtracts_a_running_mean():
 def test_an_unstable_pole_is_refused():
     with pytest.raises(rl.RobustlibError, match="pole=1"):
         rl.RASTA(pole=1)
+
+
+def test_the_speech_mean_ignores_pauses_and_gain_and_leans_on_its_prior():
+    front_end, rng = rl.FrontEnd(), np.random.default_rng(0)
+    word = np.c_[np.zeros(30), rng.normal(size=(30, 12))]
+    pause = np.c_[np.full(70, -80.0), rng.normal(5, size=(70, 12))]
+    mean = SpeechMean(prior=np.ones(13), prior_frames=30)
+    alone = mean.subtract([word], front_end)
+    assert alone[:, 1:] == pytest.approx(word[:, 1:] - (word[:, 1:].mean(axis=0) + 1) / 2, abs=1e-3)
+    louder = np.vstack([pause, word]) + np.r_[25.0, np.zeros(12)]
+    assert mean.subtract([louder], front_end)[70:] == pytest.approx(alone, abs=1e-3)
+    many = mean.subtract([word, louder] * 200, front_end)
+    assert many[:30] == pytest.approx(word - word.mean(axis=0), abs=0.01)
