@@ -1,5 +1,7 @@
 """Run a command, and turn whatever a user can cause into one clear line and a status."""
 
+import atexit
+import gc
 import importlib
 import io
 import os
@@ -16,6 +18,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a transcript must not depend on the terminal's code page
             stream.reconfigure(encoding="utf-8", errors="surrogateescape")
+    if arguments is None:  # searching numba's many objects for garbage is a fifth of a short command's time
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
     options = build_parser().parse_args(arguments)
     try:
         with plain_warnings():

@@ -11,6 +11,7 @@ import numpy as np
 
 from robustlib.corpus.utterance import Utterance, source_bandwidth
 from robustlib.errors import RobustlibError
+from robustlib.frontend import normalization  # noqa: F401 (or loading would import every method to find it)
 from robustlib.recognizer.methods import Method
 from robustlib.recognizer.recognizer import Recognizer
 from robustlib.storage import load
