@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import warnings
 from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
@@ -10,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from robustlib.corpus.utterance import Utterance, source_bandwidth
-from robustlib.errors import RobustlibError
+from robustlib.errors import RobustlibError, RobustlibWarning
 from robustlib.frontend import normalization  # noqa: F401 (or loading would import every method to find it)
 from robustlib.recognizer.methods import Method
 from robustlib.recognizer.recognizer import Recognizer
@@ -21,6 +22,7 @@ FOLDER = Path(__file__).parents[1] / "models"
 MODEL_FILE = FOLDER / "an4.npz"
 CREDIT = f"trained on AN4, LibriSpeech and Speech Commands; the terms are in {FOLDER / 'README.md'}"
 _LEAST_WIDE = 7000  # Hz: what audio sampled at 14 kHz holds
+_HANDED_OVER = "some audio lacks the band up to 7000 Hz, so it goes to the telephone model"
 
 
 def shipped_recognizer(name: str = "general") -> Recognizer:
@@ -74,7 +76,10 @@ class GeneralRecognizer(Recognizer):
         ours = all(type(method).__module__.startswith("robustlib.") for method in self.methods)
         if ours and source_bandwidth(utterance.source) < _LEAST_WIDE and self._is_as_shipped():
             with suppress(RobustlibError):
-                return self._as("telephone")
+                telephone = self._as("telephone")
+                # A Bluetooth headset or a converter may have narrowed it without the user's knowing.
+                warnings.warn(_HANDED_OVER, RobustlibWarning, stacklevel=1)
+                return telephone
         return self
 
     def _is_as_shipped(self) -> bool:

@@ -75,4 +75,4 @@ def test_fit_gives_narrow_audio_to_the_telephone_model(run, write_folder, small,
     heard = run("recognize", folder, "--with", tmp_path / "phone.npz")
     assert rl.load(tmp_path / "phone.npz").front_end == rl.shipped_recognizer("telephone").front_end
     assert (heard.status, len(heard.out.splitlines())) == (0, 4)
-    assert "warning" not in fitted.err + heard.err
+    assert "goes to the telephone model" in fitted.err and "warning" not in heard.err

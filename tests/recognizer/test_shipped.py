@@ -1,4 +1,3 @@
-import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -59,10 +58,16 @@ def test_narrow_audio_goes_to_the_telephone_model_with_its_words_and_methods(rat
         replace(rl.shipped_recognizer(name), word_penalty=3.0).any_of(narrow.words).using(*methods)
         for name in ("general", "telephone")
     )
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")
+    with pytest.warns(rl.RobustlibWarning, match="goes to the telephone model"):
         assert general.recognize(narrow) == telephone.recognize(narrow)
         assert general.align(narrow).score == telephone.align(narrow).score
+
+
+def test_upsampled_audio_goes_there_too(small):
+    upsampled = at_rate(at_rate(small.test[0], 8000), 44100)
+    with pytest.warns(rl.RobustlibWarning, match="goes to the telephone model"):
+        heard = rl.shipped_recognizer().recognize(upsampled)
+    assert heard == rl.shipped_recognizer("telephone").recognize(upsampled)
 
 
 @pytest.mark.parametrize("together", [False, True])
