@@ -5,6 +5,7 @@ from typing import Any, TypeVar
 
 import numba
 import numpy as np
+from numba.extending import register_jitable
 from threadpoolctl import threadpool_limits
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -23,8 +24,14 @@ def vector_kernel(function: Function) -> Function:
     return _compile(function, fastmath=True)
 
 
+def inlined(function: Function) -> Function:
+    """A step of a kernel. It is compiled into each kernel that calls it."""
+    return register_jitable(forceinline=True, error_model="numpy")(function)
+
+
 def _compile(function: Function, *, fastmath: bool) -> Function:
     options: dict[str, Any] = {"fastmath": fastmath, "nogil": True, "error_model": "numpy"}
+    options["no_cfunc_wrapper"] = True  # nothing calls a kernel from C, and it would take time to compile
     try:
         return numba.njit(cache=True, **options)(function)
     except RuntimeError:  # neither the installation nor the user's cache folder is writable

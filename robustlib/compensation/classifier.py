@@ -130,9 +130,8 @@ class EnvironmentClassifier(Storable):
 
     def log_likelihoods(self, cepstra: np.ndarray) -> np.ndarray:
         """Log density of each frame (frames, n_cepstra) in each environment, shape (frames, environments)."""
-        densities = gaussians.log_densities(cepstra, self._all_coefficients)
-        bounds = np.arange(0, len(densities) + 1, len(densities) // len(self.names))
-        return gaussians.log_sum_groups(densities, bounds).T
+        bounds = np.arange(0, len(self._all_coefficients) + 1, len(self._all_coefficients) // len(self.names))
+        return gaussians.log_mixtures(cepstra, self._all_coefficients, bounds)
 
     def weights(
         self, cepstra: np.ndarray, *, n_best: int = 1, effective_frames: float | None = None

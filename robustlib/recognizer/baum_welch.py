@@ -10,11 +10,12 @@ import numpy as np
 from robustlib.errors import RobustlibError
 from robustlib.recognizer.graph import StateGraph
 from robustlib.recognizer.methods import AcousticModel
-from robustlib.recognizer.statistics import Moments, Occupancy
+from robustlib.recognizer.statistics import Moments, Occupancy, end_to_end
 from robustlib.recognizer.trellis import forward_backward
 from robustlib.recognizer.word_models import WordModels
 
 EVERYTHING = ("means", "variances", "weights", "transitions")
+_BATCH = 6000  # frames
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,6 +63,18 @@ class Counts:
         self.stays += np.bincount(occupancy.senones, occupancy.stays, len(self.visits))
         self._log_likelihood += occupancy.log_likelihood
         self._n_frames += len(features)
+
+    def add_all(self, examples: Iterable[tuple[np.ndarray, Occupancy]]) -> None:
+        """`add` each pair of features and occupancy, many at a time, which is quicker."""
+        batch, n_frames = [], 0
+        for example in examples:
+            if n_frames > _BATCH:
+                self.add(*end_to_end(batch))
+                batch, n_frames = [], 0
+            batch.append(example)
+            n_frames += len(example[0])
+        if batch:
+            self.add(*end_to_end(batch))
 
     def maximize(
         self, smoothing: Smoothing, update: Collection[str] = EVERYTHING

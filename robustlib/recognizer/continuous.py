@@ -14,6 +14,7 @@ from robustlib.recognizer.statistics import Occupancy, Responsibilities
 from robustlib.storage import Storable
 
 _MIN_WEIGHT = 1e-8
+_PADDING = 16  # a dot product is quickest if it fills whole vector registers
 _SPLIT_DISTANCE = 0.2  # in standard deviations
 
 
@@ -62,7 +63,7 @@ class ContinuousModel(Storable):
 
     @cached_property
     def _padded(self) -> np.ndarray:
-        return np.pad(self._coefficients, [(0, 0), (0, -self._coefficients.shape[1] % gaussians.LANES)])
+        return np.pad(self._coefficients, [(0, 0), (0, -self._coefficients.shape[1] % _PADDING)])
 
     def score(self, features: np.ndarray, senones: np.ndarray | None = None) -> np.ndarray:
         """Log density of each frame under each senone, in nats.
@@ -77,25 +78,15 @@ class ContinuousModel(Storable):
         -------
         ndarray of float32, shape (frames, senones)
         """
-        coefficients, bounds = self._coefficients, self._bounds
-        if senones is not None:
-            sizes = np.diff(bounds)[senones]
-            starts, bounds = bounds[senones], np.concatenate([[0], sizes.cumsum()])
-            coefficients = coefficients[np.repeat(starts - bounds[:-1], sizes) + np.arange(bounds[-1])]
-        scores = np.empty((len(features), len(bounds) - 1), dtype=np.float32)
-        for first in range(0, len(features), gaussians.BLOCK):
-            block = slice(first, first + gaussians.BLOCK)
-            scores[block] = gaussians.log_mixtures(features[block], coefficients, bounds).T
-        return scores
+        return gaussians.log_mixtures(features, self._coefficients, self._bounds, senones)
 
     def responsibilities(self, features: np.ndarray, occupancy: Occupancy) -> list[Responsibilities]:
         """Share each senone's claim on each frame among its Gaussians."""
-        entries, members, shares = _share(
-            gaussians.padded_powers(features), occupancy.frames, occupancy.senones, self._padded, self._bounds
-        )
-        frames, senones = occupancy.frames[entries], occupancy.senones[entries]
-        weights = shares * occupancy.weights[entries]
-        return [Responsibilities(self.streams[0], frames, senones, members, weights)]
+        room = np.diff(self._bounds)[occupancy.senones].sum()
+        found = (*np.empty((3, room), np.int64), np.empty(room))
+        entries = occupancy.frames, occupancy.senones, occupancy.weights
+        n = _share(gaussians.powers(features, multiple=_PADDING), self._padded, self._bounds, *entries, found)
+        return [Responsibilities(self.streams[0], *(column[:n] for column in found))]
 
     def count_weights(self, counts: np.ndarray, streams: list[Responsibilities]) -> None:
         """Add one utterance to `counts`, which has the shape of `weights`."""
@@ -133,28 +124,33 @@ class ContinuousModel(Storable):
 
 @vector_kernel
 def _share(
-    powers: np.ndarray, frames: np.ndarray, senones: np.ndarray, coefficients: np.ndarray, bounds: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """For every (frame, senone) entry and its Gaussians that matter: entry, Gaussian and posterior."""
-    sizes = bounds[1:] - bounds[:-1]
-    total = sizes[senones].sum()
-    entries, members, shares = np.empty(total, np.int64), np.empty(total, np.int64), np.empty(total)
-    densities = np.empty(sizes.max(), np.float32)
+    powers: np.ndarray,
+    coefficients: np.ndarray,
+    bounds: np.ndarray,
+    frames: np.ndarray,
+    senones: np.ndarray,
+    claims: np.ndarray,
+    found: tuple[np.ndarray, ...],
+) -> int:
+    """List the frame, senone, Gaussian and weight of each share that matters, and say how many there are."""
+    found_frames, found_senones, members, shares = found
     end = 0
     for entry in range(len(frames)):
-        t, first, size = frames[entry], bounds[senones[entry]], sizes[senones[entry]]
-        start, peak, mass = end, np.float32(-1e38), 0.0
+        t, senone = frames[entry], senones[entry]
+        start, first, size = end, bounds[senone], bounds[senone + 1] - bounds[senone]
+        peak, mass = -1e38, 0.0
         for n in range(size):
             density = np.float32(0)
             for d in range(powers.shape[1]):
                 density += coefficients[first + n, d] * powers[t, d]
-            densities[n], peak = density, max(peak, density)
+            shares[start + n], peak = density, max(peak, density)
         for n in range(size):
-            entries[end], members[end], shares[end] = entry, first + n, densities[n] - peak
-            end += densities[n] - peak > -12  # or the next one takes its place
+            below = shares[start + n] - peak
+            members[end], shares[end] = first + n, below
+            end += below > -12  # or the next one takes its place
         for i in range(start, end):
-            shares[i] = np.exp(shares[i])
+            shares[i] = np.exp(np.float32(shares[i]))
             mass += shares[i]
         for i in range(start, end):
-            shares[i] /= mass
-    return entries[:end], members[:end], shares[:end]
+            found_frames[i], found_senones[i], shares[i] = t, senone, shares[i] * (claims[entry] / mass)
+    return end

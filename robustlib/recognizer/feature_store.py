@@ -19,11 +19,16 @@ class FeatureStore:
         self._items: list[np.ndarray | tuple[int, tuple[int, ...]]] = []
         self._file: io.BufferedRandom | None = None
         self.lengths: list[int] = []
+        self._budget = budget
         for array in arrays:
-            array = array.astype(np.float32, order="C")
-            self.lengths.append(len(array))
-            budget -= array.nbytes
-            self._items.append(array if budget >= 0 else self._write(array))
+            self.append(array)
+
+    def append(self, array: np.ndarray) -> None:
+        """Keep a copy of one more array."""
+        array = array.astype(np.float32, order="C")
+        self.lengths.append(len(array))
+        self._budget -= array.nbytes
+        self._items.append(array if self._budget >= 0 else self._write(array))
 
     def __len__(self) -> int:
         return len(self._items)
@@ -46,6 +51,6 @@ class FeatureStore:
         if self._file is None:
             self._file = tempfile.TemporaryFile()  # noqa: SIM115 (it lives as long as the store)
             weakref.finalize(self, self._file.close)
-        position = self._file.tell()
+        position = self._file.seek(0, io.SEEK_END)
         self._file.write(array.data)
         return position, array.shape

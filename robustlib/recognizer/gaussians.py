@@ -1,18 +1,16 @@
 """Fast evaluation of many diagonal Gaussians. `robustlib.recognizer.plain` has the readable versions.
 
-Densities are laid out (gaussians, frames), against the library's habit, so that the inner loops run along
-time, where the processor can take many frames in one instruction.
+The kernels take `WIDTH` frames at a time, and use each density at once, so that it never goes to memory.
 """
 
 from typing import Any
 
 import numpy as np
 
-from robustlib.compiled import vector_kernel
+from robustlib.compiled import inlined, vector_kernel
+from robustlib.recognizer.lanes import WIDTH, add, full, if_greater, load, multiply_add, store, table
 
-BLOCK = 256  # frames scored at a time, so that their densities stay in the processor's cache
-_MIXTURES = 64  # scored at a time, for the same reason
-LANES = 8  # numbers in one vector instruction
+_LOWEST = -1e38
 
 
 def density_coefficients(means: np.ndarray, variances: np.ndarray) -> np.ndarray:
@@ -32,128 +30,165 @@ def density_coefficients(means: np.ndarray, variances: np.ndarray) -> np.ndarray
     return np.concatenate([-0.5 / variances, linear, constant], axis=1, dtype=np.float32)
 
 
+def powers(features: np.ndarray, *, multiple: int = 1) -> np.ndarray:
+    """For each frame x squared, x and one, then zeros up to a `multiple` of columns; float32."""
+    n = features.shape[1]
+    result = np.zeros((len(features), (2 * n // multiple + 1) * multiple), np.float32)
+    result[:, n : 2 * n], result[:, 2 * n] = features, 1
+    np.square(result[:, n : 2 * n], out=result[:, :n])
+    return result
+
+
 def log_densities(features: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
     """Log density of each frame under each Gaussian, float32, shape (gaussians, frames)."""
-    return coefficients @ _powers(features)
+    return coefficients @ powers(features).T
 
 
-def padded_powers(features: np.ndarray) -> np.ndarray:
-    """For each frame x squared, x and one, then zeros up to a multiple of `LANES` columns; float32."""
-    n = features.shape[1]
-    powers = np.zeros((len(features), (2 * n // LANES + 1) * LANES), np.float32)
-    powers[:, :n], powers[:, n : 2 * n], powers[:, 2 * n] = features**2, features, 1
-    return powers
+def best_gaussians(features: np.ndarray, coefficients: np.ndarray, n: int) -> tuple[np.ndarray, np.ndarray]:
+    """Each frame's `n` best Gaussians, the best first, and their log densities; each (frames, n)."""
+    if n > 4:
+        everything = log_densities(features, coefficients).T
+        best = np.argsort(-everything, axis=1)[:, :n].astype(np.int32)
+        return best, np.take_along_axis(everything, best, axis=1)
+    best, densities = np.empty((len(features), n), np.int32), np.empty((len(features), n), np.float32)
+    _top_four(*_prepared(features, coefficients), table(8), best, densities)
+    return best, densities
 
 
-@vector_kernel
-def _powers(features: np.ndarray) -> np.ndarray:
-    """Rows of x squared, of x and of ones; shape (2 * dimensions + 1, frames)."""
-    n_frames, n_dimensions = features.shape
-    powers = np.ones((2 * n_dimensions + 1, n_frames), np.float32)
-    for d in range(n_dimensions):
-        for t in range(n_frames):
-            x = np.float32(features[t, d])
-            powers[d, t], powers[n_dimensions + d, t] = x * x, x
-    return powers
+def log_mixtures(
+    features: np.ndarray, coefficients: np.ndarray, bounds: np.ndarray, chosen: np.ndarray | None = None
+) -> np.ndarray:
+    """Log density of each frame under each mixture, or the `chosen` ones; float32, (frames, mixtures).
 
-
-@vector_kernel
-def largest(values: np.ndarray, n: int) -> tuple[np.ndarray, np.ndarray]:
-    """The `n` largest values in each column, in falling order: their rows and themselves, each (n, frames).
-
-    Each row in turn sinks through the ranking, swapping with whatever it beats.
+    Mixture i has the Gaussians ``bounds[i]:bounds[i + 1]``, whose constants include their log weights.
     """
-    n_rows, n_frames = values.shape
-    top_rows = np.zeros((n, n_frames), np.int32)
-    top_values = np.full((n, n_frames), np.float32(-1e38))
-    sinking_row = np.empty(n_frames, np.int32)
-    sinking_value = np.empty(n_frames, np.float32)
-    for row in range(n_rows):
-        for t in range(n_frames):
-            sinking_row[t], sinking_value[t] = row, values[row, t]
-        for rank in range(n):
-            for t in range(n_frames):
-                held, sinking = top_values[rank, t], sinking_value[t]
-                swap = (top_rows[rank, t] ^ sinking_row[t]) * (sinking > held)  # no branch to mispredict
-                top_rows[rank, t] ^= swap
-                sinking_row[t] ^= swap
-                top_values[rank, t], sinking_value[t] = max(held, sinking), min(held, sinking)
-    return top_rows, top_values
+    rows = np.arange(len(coefficients))
+    if chosen is not None:
+        starts, sizes = bounds[chosen], (bounds[1:] - bounds[:-1])[chosen]
+        bounds = np.concatenate([[0], sizes.cumsum()])
+        rows = (starts - bounds[:-1]).repeat(sizes) + np.arange(bounds[-1])
+    peaks, sums = (np.empty((len(features), len(bounds) - 1), np.float32) for _ in range(2))
+    _sum_below_peaks(*_prepared(features, coefficients), rows, bounds, table(2), peaks, sums)
+    return np.add(np.log(sums, out=sums), peaks, out=sums)
 
 
-@vector_kernel
-def _duel(held: float, held_row: Any, new: float, new_row: Any) -> tuple[float, Any, float, Any]:
-    """The larger value and its row, then the smaller and its row."""
-    return (new, new_row, held, held_row) if new > held else (held, held_row, new, new_row)
-
-
-@vector_kernel
-def top_four(values: np.ndarray, rows: np.ndarray, found: np.ndarray) -> None:
-    """Fill `rows` and `found` (4, frames) with the four largest of `values` in each column.
-
-    This is `largest`, several times faster since the ranking stays in registers while four rows
-    sink through it. The number of rows must be a multiple of four.
-    """
-    width = values.shape[1]
-    low, none = np.full(width, np.float32(-1e38)), np.zeros(width, np.int32)
-    v1, v2, v3, v4 = low.copy(), low.copy(), low.copy(), low
-    k1, k2, k3, k4 = none.copy(), none.copy(), none.copy(), none
-    for first in range(0, len(values), 4):
-        for t in range(width):
-            a, b, c, d, i, j, k, m = v1[t], v2[t], v3[t], v4[t], k1[t], k2[t], k3[t], k4[t]
-            for step in range(4):
-                a, i, x, row = _duel(a, i, values[first + step, t], np.int32(first + step))
-                b, j, x, row = _duel(b, j, x, row)
-                c, k, x, row = _duel(c, k, x, row)
-                d, m, x, row = _duel(d, m, x, row)
-            v1[t], v2[t], v3[t], v4[t], k1[t], k2[t], k3[t], k4[t] = a, b, c, d, i, j, k, m
-    for t in range(rows.shape[1]):
-        rows[0, t], rows[1, t], rows[2, t], rows[3, t] = k1[t], k2[t], k3[t], k4[t]
-        found[0, t], found[1, t], found[2, t], found[3, t] = v1[t], v2[t], v3[t], v4[t]
-
-
-def log_mixtures(features: np.ndarray, coefficients: np.ndarray, bounds: np.ndarray) -> np.ndarray:
-    """`log_sum_groups` of `log_densities`, without holding every density at once; shape (groups, frames)."""
-    if len(coefficients) == len(bounds) - 1:
-        return log_densities(features, coefficients)
-    powers = _powers(features)
-    peaks, sums = np.empty((2, len(bounds) - 1, len(features)), np.float32)
-    for first in range(0, len(peaks), _MIXTURES):
-        some, edges = slice(first, first + _MIXTURES), bounds[first : first + _MIXTURES + 1]
-        _sum_below_peaks(
-            coefficients[edges[0] : edges[-1]] @ powers, edges - edges[0], peaks[some], sums[some]
+def _prepared(features: np.ndarray, coefficients: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The kernels' first arguments. Kernels check no index, so the shapes are checked here."""
+    if 2 * features.shape[1] + 1 != coefficients.shape[1]:
+        raise ValueError(
+            f"frames of shape {features.shape} do not fit {coefficients.shape[1] // 2} dimensions"
         )
-    return np.add(np.log(sums, out=sums), peaks, out=sums)
-
-
-def log_sum_groups(values: np.ndarray, bounds: np.ndarray) -> np.ndarray:
-    """log(sum(exp(values))) over rows ``bounds[i]:bounds[i + 1]``, float32, shape (groups, frames)."""
-    peaks, sums = np.empty((2, len(bounds) - 1, values.shape[1]), np.float32)
-    _sum_below_peaks(values, bounds, peaks, sums)
-    return np.add(np.log(sums, out=sums), peaks, out=sums)
+    return np.ascontiguousarray(features, np.float32), coefficients, table(2 * features.shape[1])
 
 
 @vector_kernel
-def _sum_below_peaks(values: np.ndarray, bounds: np.ndarray, peaks: np.ndarray, sums: np.ndarray) -> None:
-    """Fill in each group's largest value, and its sum of exp(value - largest)."""
-    for group in range(len(peaks)):
-        for t in range(values.shape[1]):
-            peaks[group, t], sums[group, t] = np.float32(-1e38), 0
-        for row in range(bounds[group], bounds[group + 1]):
-            for t in range(values.shape[1]):
-                peaks[group, t] = max(peaks[group, t], values[row, t])
-        for row in range(bounds[group], bounds[group + 1]):
-            for t in range(values.shape[1]):
-                sums[group, t] += _exp(values[row, t] - peaks[group, t])
+def _top_four(
+    features: np.ndarray,
+    coefficients: np.ndarray,
+    tile: np.ndarray,
+    ranking: np.ndarray,
+    best: np.ndarray,
+    densities: np.ndarray,
+) -> None:
+    """Fill in `best` and `densities`. Each Gaussian sinks through the ranking, and swaps with any it beats."""
+    last = len(coefficients) - 1
+    for start in range(0, len(features), WIDTH):
+        n_frames = _fill(tile, features, start)
+        a = b = c = d = full(_LOWEST)
+        i = j = k = m = full(0)
+        for g in range(0, last + 1, 4):
+            four = _four_densities(
+                tile, coefficients, g, min(g + 1, last), min(g + 2, last), min(g + 3, last)
+            )
+            for n in range(4):
+                if g + n <= last:
+                    a, i, x, row = _duel(a, i, four[n], full(g + n))
+                    b, j, x, row = _duel(b, j, x, row)
+                    c, k, x, row = _duel(c, k, x, row)
+                    d, m, x, row = _duel(d, m, x, row)
+        for n, result in enumerate((a, b, c, d, i, j, k, m)):
+            store(ranking, n, result)
+        for t in range(n_frames):
+            for n in range(best.shape[1]):
+                densities[start + t, n], best[start + t, n] = ranking[n, t], ranking[4 + n, t]
 
 
 @vector_kernel
-def _exp(x: np.float32) -> np.float32:
-    """exp(x) for x <= 0, to within 1e-5, as exp(x / 64) ** 64. Unlike `np.exp`, it vectorises in a loop."""
-    x = max(x, np.float32(-20)) * np.float32(1 / 64)  # below -20 a term adds nothing
-    y = np.float32(1) + x * (
-        np.float32(1) + x * (np.float32(1 / 2) + x * (np.float32(1 / 6) + x * np.float32(1 / 24)))
-    )
+def _sum_below_peaks(
+    features: np.ndarray,
+    coefficients: np.ndarray,
+    tile: np.ndarray,
+    rows: np.ndarray,
+    bounds: np.ndarray,
+    result: np.ndarray,
+    peaks: np.ndarray,
+    sums: np.ndarray,
+) -> None:
+    """Fill in each mixture's largest term, and its sum of exp(term - largest)."""
+    last = len(rows) - 1
+    for start in range(0, len(features), WIDTH):
+        n_frames = _fill(tile, features, start)
+        mixture, peak, total = 0, full(_LOWEST), full(0)
+        for g in range(0, last + 1, 4):
+            others = rows[min(g + 1, last)], rows[min(g + 2, last)], rows[min(g + 3, last)]
+            four = _four_densities(tile, coefficients, rows[g], *others)
+            for n in range(4):
+                if g + n <= last:
+                    peak, total = _add_term(peak, total, four[n])
+                if g + n <= last and g + n + 1 == bounds[mixture + 1]:
+                    store(result, 0, peak)
+                    store(result, 1, total)
+                    for t in range(n_frames):
+                        peaks[start + t, mixture], sums[start + t, mixture] = result[0, t], result[1, t]
+                    mixture, peak, total = mixture + 1, full(_LOWEST), full(0)
+
+
+@inlined
+def _fill(tile: np.ndarray, features: np.ndarray, start: int) -> int:
+    """Put x squared and x of the next frames into the columns of `tile`, and say how many there are."""
+    n_frames, n_dimensions = min(WIDTH, len(features) - start), features.shape[1]
+    for t in range(n_frames):
+        for d in range(n_dimensions):
+            tile[n_dimensions + d, t] = features[start + t, d]
+    for d in range(n_dimensions):
+        x = load(tile, n_dimensions + d)
+        store(tile, d, multiply_add(x, x, 0))
+    return n_frames
+
+
+@inlined
+def _four_densities(tile: np.ndarray, coefficients: np.ndarray, i: int, j: int, k: int, m: int) -> Any:
+    """The log densities under four Gaussians. Fewer sums at once would leave the processor waiting."""
+    n = len(tile)
+    a, b = full(coefficients[i, n]), full(coefficients[j, n])
+    c, d = full(coefficients[k, n]), full(coefficients[m, n])
+    for term in range(n):
+        x = load(tile, term)
+        a, b = multiply_add(coefficients[i, term], x, a), multiply_add(coefficients[j, term], x, b)
+        c, d = multiply_add(coefficients[k, term], x, c), multiply_add(coefficients[m, term], x, d)
+    return a, b, c, d
+
+
+@inlined
+def _duel(held: Any, held_row: Any, new: Any, new_row: Any) -> Any:
+    """The larger value and its row, then the smaller and its row."""
+    winner = if_greater(new, held, new, held), if_greater(new, held, new_row, held_row)
+    return *winner, if_greater(new, held, held, new), if_greater(new, held, held_row, new_row)
+
+
+@inlined
+def _add_term(peak: Any, total: Any, term: Any) -> Any:
+    """The largest term so far and the sum of exp(term - largest), after one more term."""
+    larger, smaller = if_greater(term, peak, term, peak), if_greater(term, peak, peak, term)
+    ratio = _exp(multiply_add(larger, -1, smaller))
+    return larger, if_greater(term, peak, multiply_add(total, ratio, 1), add(total, ratio))
+
+
+@inlined
+def _exp(x: Any) -> Any:
+    """exp(x) for x <= 0, to within 1e-5, as exp(x / 64) ** 64 by a short series."""
+    x = multiply_add(if_greater(x, -20, x, -20), 1 / 64, 0)  # below -20 a term adds nothing
+    y = multiply_add(multiply_add(multiply_add(multiply_add(x, 1 / 24, 1 / 6), x, 1 / 2), x, 1), x, 1)
     for _ in range(6):
-        y *= y
+        y = multiply_add(y, y, 0)
     return y

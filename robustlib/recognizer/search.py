@@ -7,26 +7,49 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robustlib.compiled import kernel
+from robustlib.compiled import inlined, kernel
+from robustlib.recognizer.lanes import (
+    WIDTH,
+    add,
+    any_greater,
+    full,
+    if_greater,
+    largest,
+    load,
+    store,
+    table,
+    take,
+)
 from robustlib.recognizer.network import Network
 
 _STRETCH = 256  # frames between clearings of the table of ended chains
 _CHAIN, _END, _BEFORE = range(3)  # its columns
 
 
-class _Tokens(NamedTuple):
-    """The state of the search between frames.
+class _States(NamedTuple):
+    """The network's states and their tokens, in tables with `WIDTH` states to a row.
 
     A token carries a score and an *origin*: a row in the table of chains that have ended, which names the
     row before it. Following origins backwards recovers the words, so no per-state back-pointers are kept.
     """
 
-    score: np.ndarray  # (states,)
-    origin: np.ndarray  # (states,)
-    reach: np.ndarray  # (chains,) how many of a chain's first states hold a live token
+    log_stay: np.ndarray
+    log_leave: np.ndarray
+    score: np.ndarray
+    arriving: np.ndarray  # the score of the token that is about to move in
+    senones: np.ndarray
+    origin: np.ndarray
+    arriving_origin: np.ndarray
+    leaving: np.ndarray  # the same memory one state further on, so what leaves a state arrives at the next
+    leaving_origin: np.ndarray
+
+
+class _Junctions(NamedTuple):
+    """The tokens that wait between chains."""
+
     waiting: np.ndarray  # (junctions,) score of the best token that has just left a chain
     came_from: np.ndarray  # (junctions,) and which chain that was
-    best: np.ndarray  # (1,) the best score at the previous frame
+    best: np.ndarray  # (2,) the best score at the last frame, and what has been taken off all scores
 
 
 def beam_search(
@@ -51,96 +74,106 @@ def beam_search(
         The path's log probability in nats, language scores included. It is minus infinity, with no words,
         if there are no frames.
     """
-    tokens = _Tokens(
-        score=np.full(len(network.senones), -np.inf),
-        origin=np.zeros(len(network.senones), dtype=np.int64),
-        reach=np.zeros(len(network.next_junction), dtype=np.int64),
-        waiting=np.full(len(network.log_end), -np.inf),
-        came_from=np.zeros(len(network.log_end), dtype=np.int64),
-        best=np.zeros(1),
-    )
-    tokens.waiting[0] = 0
+    states, n_junctions = _empty_states(network), len(network.log_end)
+    junctions = _Junctions(np.full(n_junctions, -np.inf), np.zeros(n_junctions, np.uint32), np.zeros(2))
+    junctions.waiting[0] = 0
     ended, frame = np.zeros((1, 3), dtype=np.int32), 0
     for block in blocks:
         if frame + len(block) > n_frames or block.shape[1] <= network.senones.max():
             raise ValueError(f"scores of shape {block.shape} do not fit the utterance or the network")
         for first in range(0, len(block), _STRETCH):
             scores = np.ascontiguousarray(block[first : first + _STRETCH], dtype=np.float32)
-            ended = _advance(network, tokens, _still_needed(ended, tokens.origin), scores, frame, float(beam))
-            frame += len(scores)
-    return _trace_back(network, tokens, ended, frame) if frame else ([], -np.inf)
+            earlier = _still_needed(ended, states.origin.ravel()) if frame else ended
+            states.leaving_origin[:] = states.origin  # which has been renumbered
+            ended = np.empty((len(earlier) + len(scores) * n_junctions, 3), np.int32)
+            ended[: len(earlier)] = earlier
+            n_ended = _advance(network, states, junctions, ended, len(earlier), scores, frame, float(beam))
+            ended, frame = ended[:n_ended], frame + len(scores)
+    return _trace_back(network, states, junctions, ended, frame) if frame else ([], -np.inf)
+
+
+def _empty_states(network: Network) -> _States:
+    n_states = len(network.senones)
+    n_rows = n_states // WIDTH + 1  # with room for what leaves the last state
+    numbers, labels = table(4 * (n_rows + 1)).reshape(4, -1), table(3 * (n_rows + 1), np.int32).reshape(3, -1)
+    numbers[:2, :n_states], numbers[2:] = (network.log_stay, network.log_leave), -np.inf
+    labels[0, :n_states] = network.senones
+    rows = [each[:-WIDTH] for each in (*numbers, *labels)] + [
+        each[-1, 1 : 1 - WIDTH] for each in (numbers, labels)
+    ]
+    return _States(*(each.reshape(n_rows, WIDTH) for each in rows))
 
 
 @kernel
 def _advance(
-    network: Network, tokens: _Tokens, earlier: np.ndarray, scores: np.ndarray, first_frame: int, beam: float
-) -> np.ndarray:
-    """Move the tokens through some frames. Returns the table `earlier` with the chains that ended in them."""
-    first_state, senones, log_stay, log_leave, next_junction, first_arc, targets, log_enter = network[:8]
-    score, origin, reach, waiting, came_from, best = tokens
-    ended, n_ended = np.empty((len(earlier) + len(scores) * len(waiting), 3), np.int32), len(earlier)
-    for i in range(earlier.size):
-        ended.flat[i] = earlier.flat[i]
-    entering, entering_origin = np.empty(len(reach)), np.zeros(len(reach), np.int64)
+    network: Network,
+    states: _States,
+    junctions: _Junctions,
+    ended: np.ndarray,
+    n_ended: int,
+    scores: np.ndarray,
+    first_frame: int,
+    beam: float,
+) -> int:
+    """Move the tokens through some frames, add the chains that end to `ended`, and return its length."""
+    first_state, _, _, _, next_junction, first_arc, targets, log_enter = network[:8]
+    waiting, came_from, best = junctions
+    origin, arriving, arriving_origin = states.origin.flat, states.arriving.flat, states.arriving_origin.flat
     for row in range(len(scores)):
-        t, densities = first_frame + row, scores[row]
-        threshold, top = best[0] - beam, -np.inf
-
         # Tokens that reached a junction at the last frame may start any chain that it leads to.
-        entering[:] = -np.inf
         for junction in range(len(waiting)):
             arrived, waiting[junction] = waiting[junction], -np.inf
-            if arrived > threshold:
-                ended[n_ended, _CHAIN], ended[n_ended, _END] = came_from[junction], t
+            if arrived > best[0] - beam:
+                ended[n_ended, _CHAIN], ended[n_ended, _END] = came_from[junction], first_frame + row
                 ended[n_ended, _BEFORE] = origin[first_state[came_from[junction] + 1] - 1]
                 for arc in range(first_arc[junction], first_arc[junction + 1]):
-                    _keep_better(entering, entering_origin, targets[arc], arrived + log_enter[arc], n_ended)
+                    s = first_state[targets[arc]]
+                    if arrived + log_enter[arc] > arriving[s]:
+                        arriving[s], arriving_origin[s] = arrived + log_enter[arc], n_ended
                 n_ended += 1
 
-        for chain in range(len(reach)):
-            first, length = first_state[chain], first_state[chain + 1] - first_state[chain]
-            n = reach[chain]
-            while n > 0 and score[first + n - 1] <= threshold:
-                n -= 1
-                score[first + n] = -np.inf
-            moving, moving_origin = entering[chain], entering_origin[chain]
-            if n > 0 or moving > threshold:
-                n = min(n + 1, length)
-            reach[chain] = n
+        # Scores are kept near zero, where single precision is enough.
+        offset = best[0] if best[0] > -np.inf else 0.0
+        best[0], best[1] = _step(states, scores[row], offset - beam, offset), best[1] + offset
 
-            # Each state keeps the better of its own token and the one moving in from its left.
-            chain_top = -np.inf
-            for s in range(np.uint64(first), np.uint64(first + n)):  # unsigned: no check for negative indices
-                held, held_origin = score[s], origin[s]
-                staying = held + log_stay[s]
-                origin[s] = held_origin + (moving_origin - held_origin) * (moving > staying)
-                updated = (moving if moving > staying else staying) + densities[senones[s]]
-                score[s], chain_top = updated, updated if updated > chain_top else chain_top
-                moving, moving_origin = held + log_leave[s], held_origin
-            top = max(top, chain_top)
-            if n == length:
-                last = first + length - 1
-                _keep_better(waiting, came_from, next_junction[chain], score[last] + log_leave[last], chain)
-        best[0] = top
-    return ended[:n_ended]
+        # What leaves a chain's last state goes to a junction, and not into the next chain.
+        for chain in range(len(next_junction)):
+            s, junction = first_state[chain + 1], next_junction[chain]
+            if arriving[s] > waiting[junction]:
+                waiting[junction], came_from[junction] = arriving[s], chain
+            arriving[s] = -np.inf
+        arriving[0] = -np.inf
+    return n_ended
 
 
-@kernel
-def _keep_better(scores: np.ndarray, labels: np.ndarray, i: int, score: float, label: int) -> None:
-    # Arithmetic in place of an `if`, whose outcome the processor could not predict.
-    held = scores[i]
-    labels[i] += (label - labels[i]) * (score > held)
-    scores[i] = score if score > held else held
+@inlined
+def _step(states: _States, densities: np.ndarray, threshold: float, offset: float) -> float:
+    """Each state keeps the better of its own token and the one moving in. Returns the best new score."""
+    top = full(-np.inf)
+    for row in range(len(states.score) - 1, -1, -1):  # backwards, so that no token moves twice
+        staying = add(load(states.score, row), load(states.log_stay, row))
+        moving = load(states.arriving, row)
+        origin = if_greater(moving, staying, load(states.arriving_origin, row), load(states.origin, row))
+        score = if_greater(moving, staying, moving, staying)
+        score = if_greater(score, threshold, score, -np.inf)
+        if any_greater(score, -np.inf):
+            score = add(add(score, -offset), take(densities, states.senones, row))
+            top = if_greater(score, top, score, top)
+        store(states.score, row, score)
+        store(states.origin, row, origin)
+        store(states.leaving, row, add(score, load(states.log_leave, row)))
+        store(states.leaving_origin, row, origin)
+    return largest(top)
 
 
 @kernel
 def _still_needed(ended: np.ndarray, origin: np.ndarray) -> np.ndarray:
     """The table without the rows that no token leads back to. `origin` is renumbered to match."""
-    needed = np.zeros(len(ended), np.bool_)
+    needed, new_row = np.zeros(len(ended), np.int32), np.zeros(len(ended), np.int32)
     for row in origin:
         while not needed[row]:
             needed[row], row = True, ended[row, _BEFORE]
-    new_row, n = np.zeros(len(ended), np.int32), 0
+    n = 0
     for row in range(len(ended)):
         if needed[row]:
             ended[n, _CHAIN], ended[n, _END] = ended[row, _CHAIN], ended[row, _END]
@@ -151,17 +184,17 @@ def _still_needed(ended: np.ndarray, origin: np.ndarray) -> np.ndarray:
 
 
 def _trace_back(
-    network: Network, tokens: _Tokens, ended: np.ndarray, end: int
+    network: Network, states: _States, junctions: _Junctions, ended: np.ndarray, end: int
 ) -> tuple[list[tuple[int, int, int]], float]:
-    endings = tokens.waiting + network.log_end
+    endings = junctions.waiting + network.log_end
     if np.isfinite(score := endings.max()):
-        chain = tokens.came_from[endings.argmax()]
+        chain = junctions.came_from[endings.argmax()]
         state = network.first_state[chain + 1] - 1
     else:  # the recording stops in the middle of a word: keep it if most of its last chain was heard
-        state, score = tokens.score.argmax(), tokens.score.max()
+        state, score = states.score.argmax(), states.score.max()
         chain = network.first_state.searchsorted(state, side="right") - 1
     heard = state >= (network.first_state[chain] + network.first_state[chain + 1]) // 2
-    segments, word, row = [], -1, tokens.origin[state]
+    segments, word, row = [], -1, states.origin.flat[state]
     while end:
         before, start, row = ended[row].tolist()
         junction = network.next_junction[before] if start else 0
@@ -172,4 +205,4 @@ def _trace_back(
             segments.append((word, start, end))
             word, end = -1, start
         chain, heard = before, True
-    return [segment for segment in reversed(segments) if segment[0] >= 0], float(score)
+    return [segment for segment in reversed(segments) if segment[0] >= 0], float(score + junctions.best[1])

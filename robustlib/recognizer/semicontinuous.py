@@ -87,7 +87,8 @@ class SemiContinuousModel(Storable):
         return [slice(*pair) for pair in zip(self.bounds, self.bounds[1:], strict=False)]
 
     @cached_property
-    def _coefficients(self) -> list[np.ndarray]:
+    def coefficients(self) -> list[np.ndarray]:
+        """Each stream's codebook in the form of `robustlib.recognizer.gaussians.density_coefficients`."""
         return [gaussians.density_coefficients(self.means[:, s], self.variances[:, s]) for s in self.streams]
 
     def top_codewords(self, features: np.ndarray, stream: int) -> tuple[np.ndarray, np.ndarray]:
@@ -95,17 +96,9 @@ class SemiContinuousModel(Storable):
 
         `features` is the whole vector, shape (frames, dimensions). The best codeword comes first.
         """
-        x = features[:, self.streams[stream]]
-        codewords = np.empty((len(x), self.n_top), dtype=np.int32)
-        densities = np.empty((len(x), self.n_top), dtype=np.float32)
-        for first in range(0, len(x), gaussians.BLOCK):
-            block = slice(first, first + gaussians.BLOCK)
-            everything = gaussians.log_densities(x[block], self._coefficients[stream])
-            if self.n_top == 4 and len(everything) % 4 == 0:
-                gaussians.top_four(everything, codewords[block].T, densities[block].T)
-            else:
-                codewords.T[:, block], densities.T[:, block] = gaussians.largest(everything, self.n_top)
-        return codewords, densities
+        return gaussians.best_gaussians(
+            features[:, self.streams[stream]], self.coefficients[stream], self.n_top
+        )
 
     def score(
         self, features: np.ndarray, senones: np.ndarray | None = None, *, streams: list[int] | None = None
@@ -129,9 +122,8 @@ class SemiContinuousModel(Storable):
         for stream in range(len(self.weights)) if streams is None else streams:
             codewords, densities = self.top_codewords(features, stream)
             weights = self.weights[stream] if senones is None else self.weights[stream].take(senones, axis=1)
-            # Densities are taken relative to the best, which cannot underflow; `peaks` restores the scale.
-            _multiply_by_mixtures(product, weights, codewords, np.exp(densities - densities[:, :1]))
-            peaks += densities[:, :1]
+            _multiply_by_mixtures(product, weights, codewords, relative(densities))
+            peaks += densities[:, :1]  # this restores the scale
         return np.add(np.log(product, out=product), peaks, out=product)
 
     def responsibilities(self, features: np.ndarray, occupancy: Occupancy) -> list[Responsibilities]:
@@ -141,9 +133,11 @@ class SemiContinuousModel(Storable):
         result = []
         for stream, columns in enumerate(self.streams):
             top, densities = self.top_codewords(features, stream)
-            codewords, shares = _share(
-                *entries, self.weights[stream], top, np.exp(densities - densities[:, :1])
+            codewords, shares = (
+                top.take(occupancy.frames, axis=0),
+                np.empty((len(occupancy.frames), self.n_top)),
             )
+            _share(*entries, self.weights[stream], codewords, relative(densities), shares)
             result.append(Responsibilities(columns, frames, senones, codewords.ravel(), shares.ravel()))
         return result
 
@@ -185,34 +179,41 @@ class DiscreteModel(SemiContinuousModel):
         return codewords, np.zeros_like(densities)
 
 
+def relative(densities: np.ndarray) -> np.ndarray:
+    """Log densities (frames, n_top) as densities relative to the best, which cannot underflow."""
+    below = densities - densities[:, 0].repeat(densities.shape[1]).reshape(densities.shape)
+    return np.exp(np.maximum(below, -46, out=below), out=below)  # any lower would slow the arithmetic
+
+
 @vector_kernel
 def _multiply_by_mixtures(
     product: np.ndarray, weights: np.ndarray, codewords: np.ndarray, densities: np.ndarray
 ) -> None:
     """product[t, s] *= sum over n of weights[codewords[t, n], s] * densities[t, n]."""
-    n_frames, n_senones = product.shape
-    n_top = codewords.shape[1]
-    densities = np.where(densities > 1e-20, densities, np.float32(0))  # underflow would slow the arithmetic
+    (n_frames, n_senones), n_top = product.shape, codewords.shape[1]
     mixture = np.empty(n_senones, np.float32)
     for t in range(n_frames):
-        k, d = codewords[t], densities[t]
         if n_top == 4:  # the usual case, in one sweep
-            w0, w1, w2, w3 = weights[k[0]], weights[k[1]], weights[k[2]], weights[k[3]]
-            d0, d1, d2, d3 = d[0], d[1], d[2], d[3]
+            a, b, c, d = codewords[t, 0], codewords[t, 1], codewords[t, 2], codewords[t, 3]
+            da, db, dc, dd = densities[t, 0], densities[t, 1], densities[t, 2], densities[t, 3]
             for s in range(n_senones):
-                product[t, s] *= w0[s] * d0 + w1[s] * d1 + w2[s] * d2 + w3[s] * d3
-        else:
-            mixture[:] = 0
-            for n in range(n_top):
-                for s in range(n_senones):
-                    mixture[s] += weights[k[n], s] * d[n]
-            product[t] *= mixture
+                product[t, s] *= (
+                    weights[a, s] * da + weights[b, s] * db + weights[c, s] * dc + weights[d, s] * dd
+                )
+            continue
+        for s in range(n_senones):
+            mixture[s] = 0
+        for n in range(n_top):
+            for s in range(n_senones):
+                mixture[s] += weights[codewords[t, n], s] * densities[t, n]
+        for s in range(n_senones):
+            product[t, s] *= mixture[s]
 
 
 @vector_kernel
 def _add_at(table: np.ndarray, rows: np.ndarray, columns: np.ndarray, values: np.ndarray) -> None:
     for i in range(len(values)):
-        table[rows[i], columns[i]] += values[i]
+        table[np.uint64(rows[i]), np.uint64(columns[i])] += values[i]
 
 
 @vector_kernel
@@ -221,18 +222,15 @@ def _share(
     senones: np.ndarray,
     claims: np.ndarray,
     weights: np.ndarray,
-    top: np.ndarray,
+    codewords: np.ndarray,
     densities: np.ndarray,
-) -> tuple[np.ndarray, np.ndarray]:
-    """Each entry's top codewords and their shares of its claim, both of shape (entries, n_top)."""
-    n_top = top.shape[1]
-    codewords, shares = np.empty((len(frames), n_top), np.int64), np.empty((len(frames), n_top))
+    shares: np.ndarray,
+) -> None:
+    """Fill in how each entry's claim is shared among its `codewords`; both have shape (entries, n_top)."""
     for i in range(len(frames)):
-        total = 0.0
-        for n in range(n_top):
-            codewords[i, n] = top[frames[i], n]
-            shares[i, n] = np.float64(weights[codewords[i, n], senones[i]]) * densities[frames[i], n]
+        t, senone, total = np.uint64(frames[i]), np.uint64(senones[i]), 0.0
+        for n in range(codewords.shape[1]):
+            shares[i, n] = np.float64(weights[np.uint64(codewords[i, n]), senone]) * densities[t, n]
             total += shares[i, n]
-        for n in range(n_top):
+        for n in range(codewords.shape[1]):
             shares[i, n] *= claims[i] / total
-    return codewords, shares

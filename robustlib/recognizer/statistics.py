@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import itertools
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,6 +34,19 @@ class Occupancy:
     weights: np.ndarray
     stays: np.ndarray
     log_likelihood: float
+
+
+def end_to_end(examples: Sequence[tuple[np.ndarray, Occupancy]]) -> tuple[np.ndarray, Occupancy]:
+    """Several utterances' features (frames, dimensions) and occupancies, as those of one."""
+    features, parts = zip(*examples, strict=True)
+    starts = itertools.accumulate(map(len, features), initial=0)
+    columns = [
+        (p.frames + start, p.senones, p.weights, p.stays) for p, start in zip(parts, starts, strict=False)
+    ]
+    frames, senones, weights, stays = map(np.concatenate, zip(*columns, strict=True))
+    return np.vstack(features), Occupancy(
+        frames, senones, weights, stays, sum(p.log_likelihood for p in parts)
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,8 +84,9 @@ class Moments:
         """Count one utterance, whose `features` have shape (frames, dimensions)."""
         for stream in streams:
             x = np.ascontiguousarray(features[:, stream.columns], dtype=np.float64)
-            entries = (stream.frames, stream.gaussians, stream.weights)
-            _add(x, stream.columns.start or 0, *entries, self.counts, self.sums, self.squares)
+            entries, seen = (stream.frames, stream.gaussians, stream.weights), np.zeros(len(self.counts))
+            _add(x, stream.columns.start or 0, *entries, seen, self.sums, self.squares)
+            self.counts[seen > 0, stream.columns] += seen[seen > 0, None]
 
     def merged(self, groups: np.ndarray, n_groups: int) -> Moments:
         """The moments of pooled Gaussians, given the group (gaussians,) that each one joins."""
@@ -115,14 +130,11 @@ def _add(
     sums: np.ndarray,
     squares: np.ndarray,
 ) -> None:
-    seen, offset = np.zeros(len(counts)), np.uint64(first)  # unsigned: no check for negative indices
+    offset = np.uint64(first)  # unsigned: no check for negative indices
     for i in range(len(frames)):
         weight, t, g = weights[i], np.uint64(frames[i]), np.uint64(gaussians[i])
         if weight > _NEGLIGIBLE:
-            seen[g] += weight
+            counts[g] += weight
             for d in range(np.uint64(x.shape[1])):
                 sums[g, offset + d] += weight * x[t, d]
                 squares[g, offset + d] += weight * x[t, d] * x[t, d]
-    for k in np.flatnonzero(seen):
-        for d in range(np.uint64(x.shape[1])):
-            counts[k, offset + d] += seen[k]

@@ -166,25 +166,31 @@ class Trainer:
         even or only its odd frames, which count double.
         """
         counts, step = Counts(self.word_models, self.model), min(self._n_copies, 2)
-        for i in self._everything:
-            for ahead in copies:
-                first = (self._turns[i] + ahead) % step
-                counts.add(self._copy(i, ahead)[first::step], self._occupancy(i, first, step))
+
+        def examples() -> Iterator[tuple[np.ndarray, Occupancy]]:
+            for i in self._everything:
+                firsts = [(self._turns[i] + ahead) % step for ahead in copies]
+                kept = {first: self._occupancy(i, first, step) for first in set(firsts)}
+                for ahead, first in zip(copies, firsts, strict=True):
+                    yield self._copy(i, ahead)[first::step], kept[first]
+
+        counts.add_all(examples())
         self._maximize(counts)
 
     def _align(self, utterances: Iterable[int]) -> Counts:
-        """The E step. It keeps each utterance's occupancy as a table with a row for each entry."""
+        """The E step. It keeps each utterance's occupancy as a table with a column for each entry."""
         counts, stay = Counts(self.word_models, self.model), self.word_models.stay
+        self._alignments = FeatureStore([])
 
-        def tables() -> Iterator[np.ndarray]:
+        def examples() -> Iterator[tuple[np.ndarray, Occupancy]]:
             for i in utterances:
                 features, graph = self._copy(i), self._graph(self.transcripts[i])
                 scores = self.model.score(features, graph.distinct_senones)
                 found = forward_backward(graph, stay, scores, beam=BEAM, least=LEAST_OCCUPANCY)
-                counts.add(features, found)
-                yield np.column_stack([found.frames, found.senones, found.weights, found.stays])
+                self._alignments.append(np.array([found.frames, found.senones, found.weights, found.stays]))
+                yield features, found
 
-        self._alignments = FeatureStore(tables())
+        counts.add_all(examples())
         return counts
 
     def _maximize(self, counts: Counts) -> None:
@@ -194,10 +200,9 @@ class Trainer:
     def _occupancy(self, utterance: int, first: int = 0, step: int = 1) -> Occupancy:
         """The kept alignment of ``frames[first::step]``, weighted to stand for all the frames."""
         table = self._alignments[utterance]
-        frames, senones = table[:, :2].T.astype(int)
-        rows = np.flatnonzero(frames % step == first)
-        weights, stays = step * table[rows, 2:].T.astype(float, order="C")
-        return Occupancy(frames[rows] // step, senones[rows], weights, stays, np.nan)
+        kept = table.compress(table[0].astype(np.int32) % step == first, axis=1)
+        (frames, senones), (weights, stays) = kept[:2].astype(int), step * kept[2:].astype(float)
+        return Occupancy(frames // step, senones, weights, stays, np.nan)
 
     def _codebook_frames(self, utterance: int, step: int) -> tuple[np.ndarray, np.ndarray]:
         """Frames (frames, dimensions) and their senones. Pauses are thinned, or would fill the codebook."""

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robustlib.compiled import kernel
+from robustlib.compiled import inlined, kernel
 from robustlib.errors import RobustlibError
 from robustlib.recognizer.graph import StateGraph
 from robustlib.recognizer.statistics import Occupancy
@@ -24,7 +24,6 @@ class _Trellis(NamedTuple):
 
     scores: np.ndarray  # (frames, columns)
     columns: np.ndarray  # (states,) the column of `scores` that each state reads
-    log_start: np.ndarray
     log_stay: np.ndarray
     first_arc: np.ndarray  # (states + 1,)
     targets: np.ndarray
@@ -58,9 +57,19 @@ def forward_backward(
         Smaller probabilities are left out of the result.
     """
     trellis, band, endings = _run_forward(graph, stay, scores, beam, best_only=False)
-    total = np.logaddexp.reduce(endings)
-    frames, states, weights, stays = _backward(trellis, band, np.exp(endings - total), least)
-    return Occupancy(frames, graph.senones[states], weights, stays, float(total))
+    total = np.logaddexp.reduce(endings[endings > -np.inf])
+    size = band.base[-1] + band.high[-1]
+    (frames, states), (weights, stays) = np.empty((2, size), np.int64), np.empty((2, size))
+    kept = slice(
+        _backward(trellis, band, np.exp(endings - total), least, frames, states, weights, stays), size
+    )
+    return Occupancy(
+        frames[kept].copy(),
+        graph.senones[states[kept]],
+        weights[kept].copy(),
+        stays[kept].copy(),
+        float(total),
+    )
 
 
 def viterbi(
@@ -79,7 +88,6 @@ def _run_forward(
     trellis = _Trellis(
         np.ascontiguousarray(scores),
         graph.distinct_senones.searchsorted(graph.senones),
-        graph.log_start,
         np.log(stay[graph.senones]),
         np.searchsorted(graph.sources, np.arange(n_states + 1)),
         graph.targets,
@@ -87,7 +95,11 @@ def _run_forward(
     )
     widest = np.inf if len(scores) * n_states < _MAX_CELLS else 16 * beam
     for width in (beam, 4 * beam, widest) if len(scores) else ():
-        band = _Band(*_forward(trellis, float(width), best_only))
+        band = _Band(
+            np.empty(len(scores) * min(n_states, 256) + n_states), *np.zeros((3, len(scores)), np.int64)
+        )
+        while not _forward(trellis, band, graph.log_start.copy(), float(width), best_only):
+            band = band._replace(alpha=np.empty(2 * len(band.alpha)))
         last = np.arange(band.low[-1], band.high[-1])
         endings = np.full(n_states, -np.inf)
         endings[last] = band.alpha[band.base[-1] + last] + graph.log_end[last] + log_leave[last]
@@ -96,7 +108,7 @@ def _run_forward(
     raise RobustlibError(f"the transcript does not fit the audio's {len(scores)} frames")
 
 
-@kernel
+@inlined
 def _combine(a: float, b: float, best_only: bool) -> float:
     """Merge two paths' log probabilities: keep the better, or add them."""
     high, low = max(a, b), min(a, b)
@@ -106,14 +118,11 @@ def _combine(a: float, b: float, best_only: bool) -> float:
 
 
 @kernel
-def _forward(
-    trellis: _Trellis, beam: float, best_only: bool
-) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    scores, columns, log_start, log_stay, first_arc, targets, log_moves = trellis
+def _forward(trellis: _Trellis, band: _Band, arriving: np.ndarray, beam: float, best_only: bool) -> bool:
+    """Fill in the band, from the log probabilities `arriving` at the first frame. False if it is too small."""
+    scores, columns, log_stay, first_arc, targets, log_moves = trellis
+    alpha, base, low, high = band
     n_frames, n_states = len(scores), len(columns)
-    alpha = np.empty(n_frames * min(n_states, 64) + n_states)
-    base, low, high = np.zeros((3, n_frames), np.int64)
-    arriving = log_start.copy()
     first, end, used = 0, n_states, 0
     for t in range(n_frames):
         best = -np.inf
@@ -127,7 +136,7 @@ def _forward(
             arriving[end - 1] = -np.inf
             end -= 1
         if used + n_states > len(alpha):
-            alpha = np.concatenate((alpha, np.empty(len(alpha))))
+            return False
         base[t], low[t], high[t] = used - first, first, end
         for s in range(first, end):
             alpha[used] = arriving[s]
@@ -138,25 +147,29 @@ def _forward(
                 to = targets[arc]
                 arriving[to] = _combine(arriving[to], alpha[base[t] + s] + log_moves[arc], best_only)
                 first, end = min(first, to), max(end, to + 1)
-    return alpha, base, low, high
+    return True
 
 
 @kernel
 def _backward(
-    trellis: _Trellis, band: _Band, final: np.ndarray, least: float
-) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    trellis: _Trellis,
+    band: _Band,
+    final: np.ndarray,
+    least: float,
+    frames: np.ndarray,
+    states: np.ndarray,
+    weights: np.ndarray,
+    stays: np.ndarray,
+) -> int:
     """Pass each state's posterior back to its predecessors, in the shares that they gave its alpha.
 
     This yields alpha * beta / P directly, and needs no work for the many states whose posterior is nil.
+    The last four arrays are filled from their ends, and the first place used is returned.
     """
-    scores, columns, _, log_stay, first_arc, targets, log_moves = trellis
+    scores, columns, log_stay, first_arc, targets, log_moves = trellis
     alpha, base, low, high = band
     last = len(scores) - 1
-    size = base[last] + high[last]
-    frames, states = np.empty((2, size), np.int64)
-    weights, stays = np.empty((2, size))
-    later, now = np.zeros((2, len(columns)))
-    n = 0
+    later, now, n = np.zeros(len(columns)), np.zeros(len(columns)), len(frames)
     for t in range(last, -1, -1):
         for s in range(low[t], high[t]):
             here, staying = alpha[base[t] + s], 0.0
@@ -173,17 +186,18 @@ def _backward(
                     )
             now[s] = posterior if posterior > 1e-4 * least else 0.0
             if posterior > least:
+                n -= 1
                 frames[n], states[n], weights[n], stays[n] = t, s, posterior, staying
-                n += 1
         if t < last:
-            later[low[t + 1] : high[t + 1]] = 0
+            for s in range(low[t + 1], high[t + 1]):
+                later[s] = 0
         later, now = now, later
-    return frames[:n][::-1].copy(), states[:n][::-1].copy(), weights[:n][::-1].copy(), stays[:n][::-1].copy()
+    return n
 
 
 @kernel
 def _trace_back(trellis: _Trellis, band: _Band, state: int) -> np.ndarray:
-    scores, _, _, log_stay, first_arc, targets, log_moves = trellis
+    scores, _, log_stay, first_arc, targets, log_moves = trellis
     alpha, base, low, high = band
     path = np.full(len(scores), state)
     for t in range(len(scores) - 2, -1, -1):

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from robustlib.compiled import vector_kernel
-from robustlib.recognizer import gaussians
+from robustlib.recognizer.gaussians import best_gaussians
 from robustlib.recognizer.methods import AcousticModel
-from robustlib.recognizer.semicontinuous import SemiContinuousModel
+from robustlib.recognizer.semicontinuous import SemiContinuousModel, relative
 
 _BLOCK = 384  # frames at a time
 
@@ -40,7 +40,7 @@ def phone_scores(
     """`plain_phone_scores`, but faster: a stream that no phone shifts is scored only once."""
     if not corrections.any():
         return model.score(features)
-    if not isinstance(model, SemiContinuousModel) or model.n_top != 4 or len(model.means) % 4:
+    if not isinstance(model, SemiContinuousModel) or model.n_top != 4:
         return plain_phone_scores(model, features, corrections, bins, phones)
     moved = [n for n, columns in enumerate(model.streams) if corrections[..., columns].any()]
     scores = model.score(features, streams=[n for n in range(len(model.streams)) if n not in moved])
@@ -63,46 +63,15 @@ def _moved_streams(
     peaks = np.zeros((len(corrections), len(features)), np.float32)
     runs = np.r_[0, np.flatnonzero(np.diff(phones)) + 1, len(phones)]  # of senones that share a phone
     for stream in streams:
-        columns = model.streams[stream]
-        coefficients = gaussians.density_coefficients(model.means[:, columns], model.variances[:, columns])
-        y = np.ascontiguousarray(features[:, columns].T, dtype=np.float32)
-        v = np.ascontiguousarray(corrections[..., columns].transpose(0, 2, 1), dtype=np.float32)
-        codewords, densities = _top_four_by_phone(coefficients, y, v, bins)
+        shifted = corrections[..., model.streams[stream]].astype(np.float32).take(bins, axis=1)
+        shifted += features[:, model.streams[stream]].astype(np.float32)  # (phones, frames, dimensions)
+        codewords, densities = best_gaussians(shifted.reshape(peaks.size, -1), model.coefficients[stream], 4)
         # Each phone's best density is set aside against underflow, and must be put back: without it the
         # scores of different phones could not be compared.
-        peaks += densities[:, 0]
-        relative = np.exp(np.maximum(densities - densities[:, :1], np.float32(-40)))
-        _multiply_by_mixtures(product, model.weights[stream], codewords, relative, runs, phones)
+        peaks += densities[:, 0].reshape(peaks.shape)
+        top = (each.reshape(*peaks.shape, 4) for each in (codewords, relative(densities)))
+        _multiply_by_mixtures(product, model.weights[stream], *top, runs, phones)
     return np.log(product, out=product) + peaks.T.take(phones, axis=1)
-
-
-def _top_four_by_phone(
-    coefficients: np.ndarray, y: np.ndarray, v: np.ndarray, bins: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """The best codewords for each phone's copy of the frames, and their log densities: (phones, 4, frames).
-
-    `y` has shape (dimensions, frames) and `v` (phones, dimensions, n_bins).
-    """
-    n_frames = y.shape[1]
-    width = -(-n_frames // 16) * 16  # whole vector registers
-    powers = np.ones((coefficients.shape[1], width), np.float32)
-    everything = np.empty((len(coefficients), width), np.float32)
-    codewords = np.empty((len(v), 4, n_frames), np.int32)
-    densities = np.empty(codewords.shape, np.float32)
-    for p in range(len(v)):
-        _shifted_powers(y, v[p], bins, powers)
-        np.matmul(coefficients, powers, out=everything)
-        gaussians.top_four(everything, codewords[p], densities[p])
-    return codewords, densities
-
-
-@vector_kernel
-def _shifted_powers(y: np.ndarray, v: np.ndarray, bins: np.ndarray, powers: np.ndarray) -> None:
-    """Fill the rows of x squared and of x, where x is y + v."""
-    for d in range(len(y)):
-        for t in range(y.shape[1]):
-            x = y[d, t] + v[d, np.uint64(bins[t])]
-            powers[d, t], powers[len(y) + d, t] = x * x, x
 
 
 @vector_kernel
@@ -114,17 +83,13 @@ def _multiply_by_mixtures(
     runs: np.ndarray,
     phones: np.ndarray,
 ) -> None:
-    """product[t, s] *= sum over n of weights[codewords[p(s), n, t], s] * densities[p(s), n, t]."""
+    """product[t, s] *= sum over n of weights[codewords[p(s), t, n], s] * densities[p(s), t, n]."""
     for run in range(len(runs) - 1):
         top, density = codewords[phones[runs[run]]], densities[phones[runs[run]]]
         for t in range(len(product)):
-            a, b, c, d = (
-                np.uint64(top[0, t]),
-                np.uint64(top[1, t]),
-                np.uint64(top[2, t]),
-                np.uint64(top[3, t]),
-            )
-            da, db, dc, dd = density[0, t], density[1, t], density[2, t], density[3, t]
+            a, b = np.uint64(top[t, 0]), np.uint64(top[t, 1])
+            c, d = np.uint64(top[t, 2]), np.uint64(top[t, 3])
+            da, db, dc, dd = density[t, 0], density[t, 1], density[t, 2], density[t, 3]
             for s in range(np.uint64(runs[run]), np.uint64(runs[run + 1])):
                 product[t, s] *= (
                     weights[a, s] * da + weights[b, s] * db + weights[c, s] * dc + weights[d, s] * dd

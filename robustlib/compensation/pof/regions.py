@@ -79,8 +79,7 @@ class Regions(Storable):
 
     def log_likelihoods(self, z: np.ndarray) -> np.ndarray:
         """The log density of each frame under the whole mixture, in nats; shape (frames,)."""
-        joint = gaussians.log_densities(z, self._coefficients)
-        return gaussians.log_sum_groups(joint, np.array([0, len(joint)]))[0]
+        return gaussians.log_mixtures(z, self._coefficients, np.array([0, len(self.priors)]))[:, 0]
 
     @cached_property
     def _coefficients(self) -> np.ndarray:
