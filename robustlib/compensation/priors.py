@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
-if TYPE_CHECKING:
-    from robustlib.recognizer.recognizer import Recognizer
+from robustlib.recognizer.recognizer import Recognizer
 
 _USUAL_PAUSES = 1 / 3  # of the frames
 

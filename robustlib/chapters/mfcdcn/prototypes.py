@@ -5,15 +5,12 @@ from __future__ import annotations
 import functools
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from robustlib.compensation.fcdcn.mfcdcn import MFCDCN, Selector
 from robustlib.compensation.systems import fit
 from robustlib.environments.catalogue import PROTOTYPES, RECIPES
 from robustlib.experiments.shared import Setup
-
-if TYPE_CHECKING:
-    from robustlib.recognizer.recognizer import Recognizer
+from robustlib.recognizer.recognizer import Recognizer
 
 #: How every experiment on these prototypes departs from the thesis.
 DEPARTURES = (

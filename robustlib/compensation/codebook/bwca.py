@@ -5,7 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -23,13 +23,11 @@ from robustlib.corpus.collection import Corpus, StereoCorpus
 from robustlib.errors import RobustlibError, RobustlibWarning
 from robustlib.recognizer.feature_store import FeatureStore
 from robustlib.recognizer.graph import transcript_graph
+from robustlib.recognizer.recognizer import Recognizer
 from robustlib.recognizer.semicontinuous import SemiContinuousModel
 from robustlib.recognizer.statistics import Moments
 from robustlib.recognizer.training import usable_utterances
 from robustlib.recognizer.trellis import forward_backward
-
-if TYPE_CHECKING:
-    from robustlib.recognizer.recognizer import Recognizer
 
 Speech = Corpus | StereoCorpus | Mapping[str, Corpus] | Iterable[Corpus] | Iterable[StereoCorpus]
 

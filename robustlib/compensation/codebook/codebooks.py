@@ -4,18 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sized
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
 from robustlib.compensation.blind import BlindMethod, blend
 from robustlib.compensation.requirements import require_amount, require_switch
 from robustlib.errors import RobustlibError
+from robustlib.recognizer.methods import AcousticModel, Context
+from robustlib.recognizer.recognizer import Recognizer
 from robustlib.recognizer.semicontinuous import SemiContinuousModel
-
-if TYPE_CHECKING:
-    from robustlib.recognizer.methods import AcousticModel, Context
-    from robustlib.recognizer.recognizer import Recognizer
 
 Gaussians = tuple[np.ndarray, np.ndarray]  # means and variances, each (codewords, dimensions)
 VARIANCE_FLOOR = 0.01  # as a share of the clean variance

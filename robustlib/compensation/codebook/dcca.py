@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -18,9 +17,7 @@ from robustlib.compensation.codebook.codebooks import (
 )
 from robustlib.corpus.collection import StereoCorpus
 from robustlib.corpus.utterance import Utterance
-
-if TYPE_CHECKING:
-    from robustlib.recognizer.recognizer import Recognizer
+from robustlib.recognizer.recognizer import Recognizer
 
 
 def cell_gaussians(

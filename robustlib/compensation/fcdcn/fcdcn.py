@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,10 +16,8 @@ from robustlib.corpus.collection import StereoCorpus
 from robustlib.errors import RobustlibError
 from robustlib.frontend.cepstra import FrontEnd
 from robustlib.recognizer.codebook import lbg, quantize
+from robustlib.recognizer.recognizer import Recognizer
 from robustlib.storage import Storable
-
-if TYPE_CHECKING:
-    from robustlib.recognizer.recognizer import Recognizer
 
 VARIANCE_FLOOR = 1e-3  # two identical channels leave no residual, and the E step divides by it
 FRAMES_PER_CODEWORD = 10  # the least that `fit` accepts

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal, get_args
+from typing import Literal, get_args
 
 import numpy as np
 
@@ -21,11 +21,9 @@ from robustlib.compiled import vector_kernel
 from robustlib.corpus.collection import StereoCorpus
 from robustlib.errors import RobustlibError
 from robustlib.frontend.cepstra import FrontEnd
+from robustlib.recognizer.methods import Context
+from robustlib.recognizer.recognizer import Recognizer
 from robustlib.storage import Storable
-
-if TYPE_CHECKING:
-    from robustlib.recognizer.methods import Context
-    from robustlib.recognizer.recognizer import Recognizer
 
 Selector = Literal["distortion", "likelihood", "classifier"]
 

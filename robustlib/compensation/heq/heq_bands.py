@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 from dataclasses import dataclass, replace
 from numbers import Real
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,10 +18,8 @@ from robustlib.errors import RobustlibError
 from robustlib.frontend.cepstra import FrontEnd
 from robustlib.recognizer.continuous import ContinuousModel
 from robustlib.recognizer.methods import Context
+from robustlib.recognizer.recognizer import Recognizer
 from robustlib.storage import Storable
-
-if TYPE_CHECKING:
-    from robustlib.recognizer.recognizer import Recognizer
 
 _QUIET_PERCENT = 20  # of an utterance's frames are taken to hold noise alone
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,10 +11,8 @@ from robustlib.compensation.requirements import require_fitted
 from robustlib.corpus.collection import Corpus
 from robustlib.frontend.cepstra import FrontEnd
 from robustlib.frontend.normalization import check_window, window_reach
+from robustlib.recognizer.recognizer import Recognizer
 from robustlib.storage import Storable
-
-if TYPE_CHECKING:
-    from robustlib.recognizer.recognizer import Recognizer
 
 
 def equalize(features: np.ndarray, reference: ReferenceHistogram, *, reach: int | None = None) -> np.ndarray:

@@ -6,7 +6,7 @@ import functools
 import math
 from dataclasses import dataclass, field, replace
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -19,10 +19,8 @@ from robustlib.errors import RobustlibError
 from robustlib.frontend.cepstra import DB_PER_NAT, FrontEnd
 from robustlib.recognizer.continuous import ContinuousModel
 from robustlib.recognizer.methods import AcousticModel, Context
+from robustlib.recognizer.recognizer import Recognizer
 from robustlib.storage import Storable
-
-if TYPE_CHECKING:
-    from robustlib.recognizer.recognizer import Recognizer
 
 LEAST_SCALE = 0.01  # a constant feature would otherwise leave its Gaussians no width
 _ALL = slice(None)

@@ -7,7 +7,6 @@ described by the ranks of its frames. Each dimension has its own of both.
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 import numpy as np
 import scipy.special
@@ -17,10 +16,8 @@ from robustlib.compiled import vector_kernel
 from robustlib.corpus.collection import Corpus
 from robustlib.errors import RobustlibError
 from robustlib.frontend.cepstra import FrontEnd
+from robustlib.recognizer.recognizer import Recognizer
 from robustlib.storage import Storable
-
-if TYPE_CHECKING:
-    from robustlib.recognizer.recognizer import Recognizer
 
 _REACH = 3  # standard deviations that a mixture's histogram extends beyond its outermost Gaussians
 

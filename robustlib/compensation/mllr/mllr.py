@@ -10,7 +10,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -24,11 +24,9 @@ from robustlib.recognizer.continuous import ContinuousModel
 from robustlib.recognizer.hypothesis import Hypothesis
 from robustlib.recognizer.methods import Context
 from robustlib.recognizer.pipeline import Pipeline
+from robustlib.recognizer.recognizer import Recognizer
 from robustlib.recognizer.training import usable_utterances
 from robustlib.storage import Storable
-
-if TYPE_CHECKING:
-    from robustlib.recognizer.recognizer import Recognizer
 
 _NEGLIGIBLE = 1e-2  # of a frame
 _RIDGE = 1e-8

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Literal, get_args
+from typing import Literal, get_args
 
 import numpy as np
 
@@ -17,11 +17,9 @@ from robustlib.compensation.selection import prototype_corpora, remaining
 from robustlib.corpus.collection import StereoCorpus
 from robustlib.errors import RobustlibError
 from robustlib.frontend.cepstra import FrontEnd
+from robustlib.recognizer.methods import Context
+from robustlib.recognizer.recognizer import Recognizer
 from robustlib.storage import Storable
-
-if TYPE_CHECKING:
-    from robustlib.recognizer.methods import Context
-    from robustlib.recognizer.recognizer import Recognizer
 
 Selector = Literal["input", "output", "hmm", "recognizer"]
 

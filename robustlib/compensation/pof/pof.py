@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Literal, Self, get_args
+from typing import Literal, Self, get_args
 
 import numpy as np
 
@@ -22,11 +22,9 @@ from robustlib.corpus.collection import StereoCorpus
 from robustlib.corpus.utterance import Utterance
 from robustlib.errors import RobustlibError
 from robustlib.frontend.cepstra import FrontEnd
+from robustlib.recognizer.methods import Context
+from robustlib.recognizer.recognizer import Recognizer
 from robustlib.storage import Storable
-
-if TYPE_CHECKING:
-    from robustlib.recognizer.methods import Context
-    from robustlib.recognizer.recognizer import Recognizer
 
 Conditioning = Literal["cepstrum", "spectral_snr", "cepstral_snr"]
 

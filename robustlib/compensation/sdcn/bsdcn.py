@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
 import scipy.ndimage
@@ -15,10 +15,8 @@ from robustlib.compensation.sdcn.warping import warp
 from robustlib.corpus.collection import Corpus, StereoCorpus
 from robustlib.errors import RobustlibError
 from robustlib.frontend.cepstra import FrontEnd
+from robustlib.recognizer.recognizer import Recognizer
 from robustlib.storage import Storable
-
-if TYPE_CHECKING:
-    from robustlib.recognizer.recognizer import Recognizer
 
 Frames = tuple[np.ndarray, np.ndarray]  # cepstra of shape (frames, n_cepstra), and their SNRs in dB
 _PAUSE_SECONDS = 0.15  # how much pause counts on either side of speech; chosen on the development talkers

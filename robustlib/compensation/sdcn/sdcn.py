@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,10 +12,8 @@ from robustlib.compensation.sdcn.snr_tables import bin_means, correct, snr_bins,
 from robustlib.corpus.collection import StereoCorpus
 from robustlib.errors import RobustlibError
 from robustlib.frontend.cepstra import FrontEnd
+from robustlib.recognizer.recognizer import Recognizer
 from robustlib.storage import Storable
-
-if TYPE_CHECKING:
-    from robustlib.recognizer.recognizer import Recognizer
 
 
 def stereo_corrections(clean: np.ndarray, noisy: np.ndarray, snr: np.ndarray, n_bins: int) -> np.ndarray:

@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from robustlib.corpus.utterance import Utterance
 from robustlib.errors import RobustlibError
 from robustlib.frontend.cepstra import FrontEnd
-
-if TYPE_CHECKING:
-    from robustlib.recognizer.recognizer import Recognizer
+from robustlib.recognizer.recognizer import Recognizer
 
 SMOOTHING_WEIGHTS = np.array([0.06, 0.24, 0.40, 0.24, 0.06])
 FEWEST_FRAMES = 50

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,10 +16,8 @@ from robustlib.errors import RobustlibError
 from robustlib.frontend.cepstra import FrontEnd
 from robustlib.frontend.normalization import CMN, RASTA, subtract_mean
 from robustlib.recognizer.methods import Context
+from robustlib.recognizer.recognizer import Recognizer
 from robustlib.storage import Storable
-
-if TYPE_CHECKING:
-    from robustlib.recognizer.recognizer import Recognizer
 
 _MOST_FRAMES, _FRAMES_PER_CODEWORD = 30_000, 3
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,9 +12,7 @@ from robustlib.frontend.cepstra import FrontEnd
 from robustlib.recognizer.codebook import cell_sums, lbg, quantize
 from robustlib.recognizer.continuous import ContinuousModel
 from robustlib.recognizer.methods import AcousticModel
-
-if TYPE_CHECKING:
-    from robustlib.recognizer.recognizer import Recognizer
+from robustlib.recognizer.recognizer import Recognizer
 
 _POINTS = 8000
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,10 +11,8 @@ from robustlib.compensation.vts.cdcn import CDCN
 from robustlib.compensation.vts.vts import VTS
 from robustlib.errors import RobustlibError
 from robustlib.recognizer.methods import Context, Method
+from robustlib.recognizer.recognizer import Recognizer
 from robustlib.storage import Storable
-
-if TYPE_CHECKING:
-    from robustlib.recognizer.recognizer import Recognizer
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

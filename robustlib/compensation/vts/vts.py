@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -16,10 +16,8 @@ from robustlib.compensation.vts.taylor import degrade_gaussians
 from robustlib.errors import RobustlibError
 from robustlib.recognizer.continuous import ContinuousModel
 from robustlib.recognizer.methods import Context
+from robustlib.recognizer.recognizer import Recognizer
 from robustlib.storage import Storable
-
-if TYPE_CHECKING:
-    from robustlib.recognizer.recognizer import Recognizer
 
 _BLOCK = 256  # Gaussians moved at a time, so that their Jacobians stay in the processor's cache
 
