@@ -11,7 +11,7 @@ import numpy as np
 
 from robustlib.compensation.classifier import EnvironmentClassifier
 from robustlib.compensation.requirements import require_fitted
-from robustlib.compensation.selection import check_weighting, prototype_corpora, remaining
+from robustlib.compensation.selection import check_weighting, position, prototype_corpora, remaining
 from robustlib.corpus.collection import Corpus, StereoCorpus
 from robustlib.corpus.utterance import Utterance
 from robustlib.errors import RobustlibError, RobustlibWarning
@@ -124,9 +124,8 @@ class BlindMethod(Storable):
     def prototype(self, name: str) -> Self:
         """One environment's table, as a method that always uses it."""
         self._require_fitted()
-        if name not in self.names:
-            raise RobustlibError(f"there is no prototype {name!r}: choose from {', '.join(self.names)}")
-        return self.without([other for other in self.names if other != name])
+        e = position(self.names, name)
+        return self.without(self.names[:e] + self.names[e + 1 :])
 
     def weights(self, context: Context) -> np.ndarray:
         """Each environment's share for one utterance (Liu 1994, Eq. 6.5), shape (environments,)."""

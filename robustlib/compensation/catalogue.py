@@ -1,10 +1,10 @@
 """The methods by their lower-case names, with what each is fitted to. No method is imported until used."""
 
-import importlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+import robustlib
 from robustlib.errors import RobustlibError
 
 Data = Literal["nothing", "clean", "noise", "unpaired", "transcribed", "stereo", "prototypes"]
@@ -51,7 +51,7 @@ class Entry:
         """The method, not yet fitted."""
         from robustlib.compensation.selection import EFFECTIVE_FRAMES
 
-        method = getattr(importlib.import_module("robustlib"), self.place)
+        method = getattr(robustlib, self.place)
         mixing = {"n_best": 3, "effective_frames": EFFECTIVE_FRAMES} if self.interpolated else {}
         return method(**{**mixing, **self.options, **settings})
 

@@ -43,12 +43,13 @@ def fit_mixture(
         variances = (squares + center**2 + spread) / counts - means**2
         priors = counts[:, 0] / counts.sum()
         if rounds_left:
-            joint = gaussians.log_densities(frames, _coefficients(priors, means, variances))
+            joint = gaussians.log_densities(frames, joint_coefficients(priors, means, variances))
             gamma = posteriors(joint.T).astype(np.float64)
     return priors, means, variances
 
 
-def _coefficients(priors: np.ndarray, means: np.ndarray, variances: np.ndarray) -> np.ndarray:
+def joint_coefficients(priors: np.ndarray, means: np.ndarray, variances: np.ndarray) -> np.ndarray:
+    """With these, `gaussians.log_densities` gives the log of each Gaussian's density times its prior."""
     coefficients = gaussians.density_coefficients(means, variances)
     coefficients[:, -1] += np.log(priors)
     return coefficients
@@ -152,4 +153,4 @@ class EnvironmentClassifier(Storable):
 
     @cached_property
     def _all_coefficients(self) -> np.ndarray:
-        return np.concatenate([_coefficients(*mixture) for mixture in zip(*self._mixtures(), strict=True)])
+        return np.concatenate([joint_coefficients(*each) for each in zip(*self._mixtures(), strict=True)])

@@ -13,7 +13,7 @@ from robustlib.compensation.recordings import Recordings
 from robustlib.compensation.systems import evaluate
 from robustlib.corpus.collection import Corpus, StereoCorpus
 from robustlib.corpus.lexicon_file import split_compounds
-from robustlib.corpus.transcripts import id_key
+from robustlib.corpus.names import id_key
 from robustlib.corpus.utterance import Utterance
 from robustlib.errors import RobustlibError, RobustlibWarning
 from robustlib.evaluation.bootstrap import Estimate, paired_bootstrap
@@ -124,9 +124,8 @@ def _halves(corpus: Corpus) -> Sequence[Corpus]:
     talkers = corpus.speakers
     if len(talkers) < 2:
         return corpus[::2], corpus[1::2]
-    return [
-        Corpus((u for u in corpus if u.speaker in talkers[i::2]), synthetic=corpus.synthetic) for i in (0, 1)
-    ]
+    first = talkers[::2]
+    return corpus.where(lambda u: u.speaker in first), corpus.where(lambda u: u.speaker not in first)
 
 
 def _needs(method: str | Method) -> str:

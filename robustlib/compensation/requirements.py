@@ -1,6 +1,6 @@
 """What the methods ask of their settings and recognisers. A fault raises `RobustlibError`."""
 
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
@@ -29,6 +29,13 @@ def require_switch(**settings: Any) -> None:
     for name, value in settings.items():
         if value not in (True, False):
             raise RobustlibError(f"{name}={value!r} must be True or False")
+
+
+def require_choice(choices: Any, **settings: Any) -> None:
+    """Each must be one of the strings of `choices`, which is a ``Literal``."""
+    for name, value in settings.items():
+        if value not in get_args(choices):
+            raise RobustlibError(f"{name}={value!r} must be one of {', '.join(get_args(choices))}")
 
 
 def require_fitted(method: object, fitted: object, data: str) -> None:

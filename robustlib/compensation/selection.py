@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -88,12 +89,17 @@ def distinct_names(names: Iterable[str]) -> tuple[str, ...]:
     return tuple(found)
 
 
+def position(names: Sequence[str], name: str, kind: str = "prototype") -> int:
+    """Where an environment stands among `names`. `kind` is what the error calls it if it is not there."""
+    if name not in names:
+        raise RobustlibError(f"there is no {kind} {name!r}: choose from {', '.join(names)}")
+    return names.index(name)
+
+
 def remaining(names: Sequence[str], excluded: Iterable[str]) -> list[int]:
     """The positions of the environments that are left when some are taken out."""
-    excluded = [excluded] if isinstance(excluded, str) else list(excluded)
-    if unknown := [name for name in excluded if name not in names]:
-        raise RobustlibError(f"there is no prototype {unknown[0]!r}: choose from {', '.join(names)}")
-    if not (kept := [e for e, name in enumerate(names) if name not in excluded]):
+    gone = {position(names, name) for name in ([excluded] if isinstance(excluded, str) else excluded)}
+    if not (kept := [e for e in range(len(names)) if e not in gone]):
         raise RobustlibError("that would take out every prototype: leave at least one")
     return kept
 
@@ -106,11 +112,8 @@ def prototype_corpora(
     With `add_clean`, unless one is named "clean" already, the first one's clean channel is paired with
     itself and put in front, so that speech which needs no compensation can be left alone.
     """
-    listed = (
-        list(stereos)
-        if isinstance(stereos, Iterable) and not isinstance(stereos, StereoCorpus)
-        else [stereos]
-    )
+    is_list = isinstance(stereos, Iterable) and not isinstance(stereos, StereoCorpus)
+    listed: list[Any] = [*stereos] if is_list else [stereos]
     if not listed or not all(isinstance(stereo, StereoCorpus) for stereo in listed):
         raise RobustlibError(
             "expected a list with one StereoCorpus for each environment: make them with "

@@ -112,7 +112,8 @@ def estimate_corrections(
     differences = clean - noisy
     sdcn = stereo_corrections(clean, noisy, bins, n_bins)
     corrections = np.tile(sdcn, (len(codewords), 1, 1))
-    variances = _bin_variances(((differences - sdcn[bins]) ** 2).mean(axis=1), bins, n_bins)
+    squares = ((differences - sdcn[bins]) ** 2).mean(axis=1)
+    variances = np.maximum(bin_means(squares[:, None], bins, n_bins)[:, 0], VARIANCE_FLOOR)
     prior = prior_frames + 1e-9
     for snr in np.unique(bins):  # the bins have nothing in common, so each is a problem of its own
         here = bins == snr
@@ -126,10 +127,6 @@ def estimate_corrections(
             residual = (wanted**2).sum() - 2 * (v * sums).sum() + (counts * v**2).sum()
             variances[snr] = max(residual / wanted.size, VARIANCE_FLOOR)
     return corrections, variances
-
-
-def _bin_variances(squares: np.ndarray, bins: np.ndarray, n_bins: int) -> np.ndarray:
-    return np.maximum(bin_means(squares[:, None], bins, n_bins)[:, 0], VARIANCE_FLOOR)
 
 
 def paired_cepstra(stereo: StereoCorpus, recognizer: Recognizer) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -234,9 +231,8 @@ class FCDCN(Storable):
         )
         left = distortions(noisy, bins, moved_codewords(codewords, corrections)).min(axis=1) / noisy.shape[1]
         counts, sums = np.bincount(bins, minlength=self.n_bins), np.bincount(bins, left, self.n_bins)
-        variances = np.maximum(
-            (sums + left.mean()) / (counts + 1), VARIANCE_FLOOR
-        )  # an empty bin takes the mean
+        # An empty bin takes the mean.
+        variances = np.maximum((sums + left.mean()) / (counts + 1), VARIANCE_FLOOR)
         return replace(self, codewords=codewords, corrections=corrections, variances=variances)
 
     def check(self, recognizer: object = None) -> None:

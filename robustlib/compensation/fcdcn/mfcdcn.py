@@ -5,21 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal, get_args
+from typing import Literal
 
 import numpy as np
 
 from robustlib.compensation.classifier import EnvironmentClassifier
 from robustlib.compensation.fcdcn.fcdcn import FCDCN, correct_by_codeword, distortions, moved_codewords
-from robustlib.compensation.requirements import require_fitted
-from robustlib.compensation.selection import (
-    check_weighting,
-    environment_weights,
-    prototype_corpora,
-)
+from robustlib.compensation.requirements import require_choice, require_fitted
+from robustlib.compensation.selection import check_weighting, environment_weights, position, prototype_corpora
 from robustlib.compiled import vector_kernel
 from robustlib.corpus.collection import StereoCorpus
-from robustlib.errors import RobustlibError
 from robustlib.frontend.cepstra import FrontEnd
 from robustlib.recognizer.methods import Context
 from robustlib.recognizer.recognizer import Recognizer
@@ -82,8 +77,7 @@ class MFCDCN(Storable):
     classifier: EnvironmentClassifier = field(default=EnvironmentClassifier(), repr=False)
 
     def __post_init__(self) -> None:
-        if self.selector not in get_args(Selector):
-            raise RobustlibError(f"selector={self.selector!r} must be one of {', '.join(get_args(Selector))}")
+        require_choice(Selector, selector=self.selector)
         check_weighting(self.n_best, self.effective_frames)
         self._template()  # which checks the other options
 
@@ -113,9 +107,7 @@ class MFCDCN(Storable):
     def prototype(self, name: str) -> FCDCN:
         """One environment's table, as a method of its own."""
         self.check()
-        if name not in self.names:
-            raise RobustlibError(f"there is no prototype {name!r}: choose from {', '.join(self.names)}")
-        return self.prototypes[self.names.index(name)]
+        return self.prototypes[position(self.names, name)]
 
     def check(self, recognizer: object = None) -> None:
         """Raise `RobustlibError` unless this has been fitted."""

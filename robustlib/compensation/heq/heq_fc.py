@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from robustlib.compensation.heq.histograms import ReferenceHistogram, check_bins, rank_shares
-from robustlib.compensation.requirements import require_fitted
+from robustlib.compensation.heq.histograms import ReferenceHistogram, rank_shares
+from robustlib.compensation.requirements import require_counts, require_fitted
 from robustlib.corpus.collection import Corpus
 from robustlib.frontend.cepstra import FrontEnd
 from robustlib.frontend.normalization import check_window, window_reach
@@ -60,7 +60,7 @@ class HEQFC(Storable):
     front_end: FrontEnd | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
-        check_bins(self.n_bins)
+        require_counts(n_bins=self.n_bins)
         check_window(self.window)
         if self.front_end:
             window_reach(self.window, self.front_end.step)

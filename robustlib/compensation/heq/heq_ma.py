@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from robustlib.compensation.caution import check_prior, part_way, trust
-from robustlib.compensation.heq.histograms import ReferenceHistogram, check_bins, order_statistics
+from robustlib.compensation.heq.histograms import ReferenceHistogram, order_statistics
 from robustlib.compensation.priors import senone_priors
-from robustlib.compensation.requirements import require_switch
+from robustlib.compensation.requirements import require_counts, require_switch
 from robustlib.corpus.collection import Corpus
 from robustlib.errors import RobustlibError
 from robustlib.frontend.cepstra import DB_PER_NAT, FrontEnd
@@ -143,7 +143,7 @@ class HEQMA(Storable):
     front_end: FrontEnd | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
-        check_bins(self.n_bins)
+        require_counts(n_bins=self.n_bins)
         check_prior(self.prior_frames)
         require_switch(variances=self.variances)
         for name in ("slope", "intercept", "silence"):

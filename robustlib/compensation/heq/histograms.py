@@ -11,7 +11,6 @@ from dataclasses import dataclass, field
 import numpy as np
 import scipy.special
 
-from robustlib.compensation.requirements import require_counts
 from robustlib.compiled import vector_kernel
 from robustlib.corpus.collection import Corpus
 from robustlib.errors import RobustlibError
@@ -184,8 +183,3 @@ def _look_up(ordered: np.ndarray, gaps: np.ndarray, shares: np.ndarray) -> np.nd
             whole = np.uint32(place)
             values[row, d] = ordered[d, whole] + (place - whole) * gaps[d, whole]
     return values
-
-
-def check_bins(n_bins: int) -> None:
-    """Raise `RobustlibError` unless a histogram can have this many bins."""
-    require_counts(n_bins=n_bins)

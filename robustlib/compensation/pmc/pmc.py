@@ -9,7 +9,7 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from robustlib.compensation.pmc import estimators as pmc_estimators
+from robustlib.compensation.pmc import estimators
 from robustlib.compensation.pmc.statistics import ExtendedGaussians, noise_model, speech_model
 from robustlib.corpus.collection import Corpus
 from robustlib.corpus.utterance import Utterance
@@ -70,7 +70,7 @@ class PMC(Storable):
     estimator: Estimator = "data-driven"
     gain: float = 1.0
     leading_silence: float | None = None
-    n_samples: int = pmc_estimators.N_SAMPLES
+    n_samples: int = estimators.N_SAMPLES
     seed: int = 0
     model: ContinuousModel | None = field(default=None, repr=False)
     front_end: FrontEnd | None = field(default=None, repr=False)
@@ -149,16 +149,16 @@ class PMC(Storable):
 
     def _combine(
         self, speech: ExtendedGaussians, noise: ExtendedGaussians, front_end: FrontEnd
-    ) -> pmc_estimators.Estimate:
+    ) -> estimators.Estimate:
         models = speech.amplified(self.gain, front_end), noise, front_end
         match self.estimator:
             case "log-add":
-                return pmc_estimators.log_add(*models)
+                return estimators.log_add(*models)
             case "log-normal":
-                return pmc_estimators.log_normal(*models)
+                return estimators.log_normal(*models)
             case "integration":
-                return pmc_estimators.integrate(*models)
-        return pmc_estimators.data_driven(*models, n_samples=self.n_samples, seed=self.seed)
+                return estimators.integrate(*models)
+        return estimators.data_driven(*models, n_samples=self.n_samples, seed=self.seed)
 
 
 def _suitable_model(recognizer: Recognizer) -> ContinuousModel:

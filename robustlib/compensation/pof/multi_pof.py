@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from typing import Literal, get_args
+from typing import Literal
 
 import numpy as np
 
@@ -12,8 +12,8 @@ from robustlib.compensation.classifier import fit_mixture
 from robustlib.compensation.pof.phone_loop import PhoneLoop
 from robustlib.compensation.pof.pof import POF
 from robustlib.compensation.pof.regions import Regions
-from robustlib.compensation.requirements import require_counts, require_fitted
-from robustlib.compensation.selection import prototype_corpora, remaining
+from robustlib.compensation.requirements import require_choice, require_counts, require_fitted
+from robustlib.compensation.selection import position, prototype_corpora, remaining
 from robustlib.corpus.collection import StereoCorpus
 from robustlib.errors import RobustlibError
 from robustlib.frontend.cepstra import FrontEnd
@@ -76,8 +76,7 @@ class MultiPOF(Storable):
 
     def __post_init__(self) -> None:
         require_counts(n_best=self.n_best)
-        if self.selector not in get_args(Selector):
-            raise RobustlibError(f"selector={self.selector!r} must be one of {', '.join(get_args(Selector))}")
+        require_choice(Selector, selector=self.selector)
         if not isinstance(self.template, POF):
             raise RobustlibError(f"template={self.template!r} must be a POF, such as POF(n_regions=32)")
 
@@ -108,9 +107,7 @@ class MultiPOF(Storable):
     def mapping(self, name: str) -> POF:
         """One environment's mapping, as a method of its own."""
         self.check()
-        if name not in self.names:
-            raise RobustlibError(f"there is no mapping {name!r}: choose from {', '.join(self.names)}")
-        return self.mappings[self.names.index(name)]
+        return self.mappings[position(self.names, name, "mapping")]
 
     def check(self, recognizer: object = None) -> None:
         """Raise `RobustlibError` unless this has been fitted."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal, Self, get_args
+from typing import Literal, Self
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from robustlib.compensation.pof.filtering import (
     tap_inputs,
 )
 from robustlib.compensation.pof.regions import Regions, above_noise, partition
-from robustlib.compensation.requirements import require_amount, require_counts, require_fitted
+from robustlib.compensation.requirements import require_amount, require_choice, require_counts, require_fitted
 from robustlib.compensation.selection import prototype_corpora
 from robustlib.corpus.collection import StereoCorpus
 from robustlib.corpus.utterance import Utterance
@@ -85,10 +85,7 @@ class POF(Storable):
         require_counts(n_regions=self.n_regions)
         if not isinstance(self.reach, int | np.integer) or self.reach < 0:
             raise RobustlibError(f"reach={self.reach!r} must be a whole number of frames, at least 0")
-        if self.conditioning not in get_args(Conditioning):
-            raise RobustlibError(
-                f"conditioning={self.conditioning!r} must be one of {', '.join(get_args(Conditioning))}"
-            )
+        require_choice(Conditioning, conditioning=self.conditioning)
         require_amount(prior_frames=self.prior_frames)
 
     @property

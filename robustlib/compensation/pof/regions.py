@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from robustlib.compensation.classifier import joint_coefficients
 from robustlib.recognizer import gaussians
 from robustlib.recognizer.codebook import cell_sums, lbg, quantize
 from robustlib.storage import Storable
@@ -84,6 +85,4 @@ class Regions(Storable):
 
     @cached_property
     def _coefficients(self) -> np.ndarray:
-        coefficients = gaussians.density_coefficients(self.means, self.variances)
-        coefficients[:, -1] += np.log(self.priors)
-        return coefficients
+        return joint_coefficients(self.priors, self.means, self.variances)

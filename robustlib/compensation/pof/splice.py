@@ -36,7 +36,6 @@ class SPLICE(POF):
     reach: int = 0
     bias_only: bool = True
     conditioning: Conditioning = "cepstrum"
-    separate_c0: bool = False
     prior_frames: float = 1.0
 
     def _find_regions(self, clean: np.ndarray, z: np.ndarray) -> Regions:

@@ -204,10 +204,10 @@ class BSDCN(Storable):
         x, y = SNRProfile.measure(*clean, clean_levels), SNRProfile.measure(*noisy, noisy_levels)
         curves = (y.heights, x.heights) if self.compare == "heights" else (y.cumulative, x.cumulative)
         path = warp(*curves, max_slope=self.max_slope, penalty=self.penalty)
-        centroids = [
-            each.centroids if self.smoothing == "none" else smooth(each.centroids) for each in (x, y)
-        ]
-        corrections = blind_corrections(centroids[0], centroids[1], path)
+        if self.smoothing == "none":
+            corrections = blind_corrections(x.centroids, y.centroids, path)
+        else:
+            corrections = blind_corrections(smooth(x.centroids), smooth(y.centroids), path)
         if self.smoothing == "both":  # the same as smoothing at every look-up, and done only once
             corrections = smooth(corrections)
         return replace(self, clean=x, noisy=y, path=path, corrections=corrections, front_end=front_end)

@@ -7,6 +7,7 @@ from numbers import Real
 
 import numpy as np
 
+from robustlib.compensation.classifier import joint_coefficients
 from robustlib.compensation.vts.clean_mixture import Mixture
 from robustlib.compensation.vts.taylor import NoiseAndChannel, degrade_gaussians
 from robustlib.errors import RobustlibError
@@ -67,10 +68,8 @@ def explain(
     variances = variances if adapt_variances else single[1]
     # Centring keeps the polynomial form of the densities accurate, however loud the recording.
     center, size = frames.mean(axis=0), len(means)
-    coefficients = gaussians.density_coefficients(
-        (means - center).reshape(size, -1), variances.reshape(size, -1)
-    )
-    coefficients[:, -1] += np.log(clean.priors)
+    centered = (means - center).reshape(size, -1)
+    coefficients = joint_coefficients(clean.priors, centered, variances.reshape(size, -1))
     joint = gaussians.log_densities((frames - center).reshape(len(frames), -1), coefficients)
     peaks = joint.max(axis=0)
     relative = np.exp(np.maximum(joint - peaks, -40))
