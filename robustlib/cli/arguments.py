@@ -24,12 +24,8 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"robustlib {robustlib.__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for add in (_recognize, _score, _train, _fit, _compare, _info, _reproduce, _lab, _cache):
-        summary = add.__doc__ or ""
-        add(
-            commands.add_parser(
-                add.__name__.strip("_"), help=summary, description=summary, allow_abbrev=False
-            )
-        )
+        name, summary = add.__name__.strip("_"), add.__doc__ or ""
+        add(commands.add_parser(name, help=summary, description=summary, allow_abbrev=False))
     return parser
 
 

@@ -65,6 +65,5 @@ def _read(options: Namespace, data: Data, recognizer: Recognizer) -> Recordings:
         for name, corpus in noisy.items():
             stereo.append(load_stereo(clean, corpus, name=name))
             report_delays(stereo[-1], clean)
-    return Recordings(
-        noisy, clean, tuple(stereo), Utterance.from_file(options.noise) if options.noise else None
-    )
+    noise = Utterance.from_file(options.noise) if options.noise else None
+    return Recordings(noisy, clean, tuple(stereo), noise)

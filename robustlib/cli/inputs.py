@@ -42,11 +42,9 @@ def open_saved(path: Path | None) -> object:
     """What a file holds, or the shipped model of that name."""
     if path is None:
         return shipped_recognizer()
-    return (
-        shipped_recognizer(name)
-        if (name := str(path).lower()) in NAMES and not path.is_file()
-        else load(path)
-    )
+    if (name := str(path).lower()) in NAMES and not path.is_file():
+        return shipped_recognizer(name)
+    return load(path)
 
 
 def with_vocabulary(recognizer: Recognizer, options: Namespace) -> Recognizer:
@@ -65,9 +63,8 @@ def with_vocabulary(recognizer: Recognizer, options: Namespace) -> Recognizer:
 
 def _entries(argument: str) -> list[str]:
     path = os.path.expanduser(argument)
-    if (os.path.exists(path) and not os.path.isdir(path)) or re.fullmatch(
-        r"[^,]*([/\\]|\.\w{3})[^,]*", argument
-    ):
+    looks_like_a_path = re.fullmatch(r"[^,]*([/\\]|\.\w{3})[^,]*", argument)
+    if looks_like_a_path or (os.path.exists(path) and not os.path.isdir(path)):
         return [line for line in read_lines(path) if not line.lstrip().startswith("#")]
     return argument.split(",")
 

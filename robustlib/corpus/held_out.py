@@ -2,33 +2,15 @@
 
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from robustlib.corpus.collection import Corpus
-from robustlib.corpus.utterance import ExcerptSource, Source, Utterance, source_bandwidth
+from robustlib.corpus.utterance import ExcerptSource, Utterance, WrappedSource
 
 
 @dataclass(frozen=True, eq=False)
-class HeldOutSource:
+class HeldOutSource(WrappedSource):
     """The waveform of a test utterance."""
 
-    source: Source
     held_out = True
-
-    @property
-    def rate(self) -> int:
-        return self.source.rate
-
-    @property
-    def n_samples(self) -> int:
-        return self.source.n_samples
-
-    @property
-    def bandwidth(self) -> float:
-        return source_bandwidth(self.source)
-
-    def read(self) -> np.ndarray:
-        return self.source.read()
 
 
 def hold_out(corpus: Corpus) -> Corpus:
@@ -39,7 +21,7 @@ def hold_out(corpus: Corpus) -> Corpus:
 def put_back(corpus: Corpus) -> Corpus:
     """The same speech without the mark, for training on talkers who are tested in another fold."""
     return corpus.map(
-        lambda u: replace(u, source=u.source.source) if isinstance(u.source, HeldOutSource) else u
+        lambda u: replace(u, source=u.source.whole) if isinstance(u.source, HeldOutSource) else u
     )
 
 

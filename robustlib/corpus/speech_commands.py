@@ -23,20 +23,19 @@ from robustlib.errors import RobustlibError
 
 RATE = 16000
 N_CLIPS = 4074
-LEXICON = Lexicon(
-    {
-        "DOWN": (("D", "AW", "N"),),
-        "GO": (("G", "OW"),),
-        "LEFT": (("L", "EH", "F", "T"),),
-        "NO": (("N", "OW"),),
-        "OFF": (("AO", "F"),),
-        "ON": (("AA", "N"), ("AO", "N")),
-        "RIGHT": (("R", "AY", "T"),),
-        "STOP": (("S", "T", "AA", "P"),),
-        "UP": (("AH", "P"),),
-        "YES": (("Y", "EH", "S"),),
-    }
-)
+_PRONUNCIATIONS: dict = {
+    "DOWN": "D AW N",
+    "GO": "G OW",
+    "LEFT": "L EH F T",
+    "NO": "N OW",
+    "OFF": "AO F",
+    "ON": ["AA N", "AO N"],
+    "RIGHT": "R AY T",
+    "STOP": "S T AA P",
+    "UP": "AH P",
+    "YES": "Y EH S",
+}
+LEXICON = Lexicon(_PRONUNCIATIONS)
 
 _CLIP = re.compile(r"(?P<talker>[0-9a-f]{8})_nohash_(?P<take>\d+)\.wav")
 # Bytes 8 to 44 of a WAV file that holds one second of 16-bit samples on one channel.
@@ -113,7 +112,7 @@ def _record(part: str) -> list[Spoken]:
         for word in map(str, rng.permutation(2 * LEXICON.words))
     ]
     said = zip(lines, espeak.speak(lines), strict=True)
-    spoken: list[tuple[str, tuple[str, ...], np.ndarray]] = []
+    spoken: list[Spoken] = []
     for talker in talkers:
         tilt, snr, slope = rng.uniform(-0.7, 0.7), rng.uniform(10, 50), rng.uniform(5, 30)
         noise = shaped_noise({100: 0, 8000: -slope}, seconds=5, rate=RATE, seed=int(rng.integers(2**31)))

@@ -38,9 +38,9 @@ def at_speed(utterance: Utterance, speed: float, *, keep_band: float = 0.0) -> U
     if not 0.5 <= speed <= 2:
         raise RobustlibError(f"a speed must be from 0.5 to 2, not {speed}")
     rate = max(round(utterance.rate * speed), min(math.ceil(2 * keep_band), utterance.rate))
-    return (
-        utterance if rate == utterance.rate else replace(utterance, source=_Replayed(utterance.source, rate))
-    )
+    if rate == utterance.rate:
+        return utterance
+    return replace(utterance, source=_Replayed(utterance.source, rate))
 
 
 def at_speeds(corpus: Corpus, speeds: Sequence[float] = SPEEDS) -> Corpus:

@@ -112,15 +112,11 @@ def _named(entries: list[Entry], listing: Listing) -> list[Entry]:
 
 
 def _segment(recording: Utterance, start: float, end: float, where: str) -> Utterance:
-    if not (
-        0 <= start < min(end, recording.seconds)
-        and (end <= recording.seconds + _OVERSHOOT or end == math.inf)
-    ):
+    last = min(end, recording.seconds)
+    if not (0 <= start < last and (end <= recording.seconds + _OVERSHOOT or end == math.inf)):
         raise RobustlibError(
             f"{where}: its segment, from {start:g} to {end:g} s, is not within the "
             f"{recording.seconds:.2f} s of {recording.id}"
         )
-    cut = recording.excerpt(
-        round(start * recording.rate), round(min(end, recording.seconds) * recording.rate)
-    )
+    cut = recording.excerpt(round(start * recording.rate), round(last * recording.rate))
     return cut.excerpt(*sounding_part(cut.samples, cut.rate))

@@ -10,9 +10,7 @@ from typing import NamedTuple
 from robustlib.corpus.forms import lines as line_forms
 from robustlib.corpus.forms import nist, records, tables
 from robustlib.corpus.forms.transcript import Transcript as Transcript
-from robustlib.corpus.names import AUDIO_SUFFIXES as AUDIO_SUFFIXES
 from robustlib.corpus.names import distinct_ids, path_key, steps
-from robustlib.corpus.names import id_key as id_key
 from robustlib.corpus.text import raise_problems, read_lines
 
 
@@ -35,25 +33,18 @@ def read_transcripts(path: str | os.PathLike[str]) -> dict[str, tuple[str, ...]]
     RobustlibError
         Listing every malformed line and repeated id.
     """
-    transcripts, problems = parse_transcripts(path)
+    _, transcripts, problems = parse_list(Path(path), read_lines(path))
     raise_problems(problems)
     return {transcript.id: transcript.words for transcript in transcripts}
-
-
-def parse_transcripts(
-    path: str | os.PathLike[str], known: Container[str] = ()
-) -> tuple[list[Transcript], list[str]]:
-    """A file's transcripts, and a message for each line that is not one.
-
-    `known` holds the `id_key` of each id that is expected. It shows where an id with spaces in it ends.
-    """
-    return parse_list(Path(path), read_lines(path), known)[1:]
 
 
 def parse_list(
     path: Path, lines: list[str], known: Container[str] = (), *, heard: bool = False
 ) -> TranscriptList:
-    """`parse_transcripts` for lines that have been read. `heard` prefers a column of a recogniser's words."""
+    """What the lines of a file say. `heard` prefers a column of a recogniser's words.
+
+    `known` holds the `id_key` of each id that is expected. It shows where an id with spaces in it ends.
+    """
     form, entries = _entries(path, lines, known, heard)
     transcripts: dict[object, Transcript] = {}
     problems = []

@@ -79,8 +79,8 @@ class FileSource:
 
 
 @dataclass(frozen=True, eq=False)
-class KeptSource:
-    """A long recording that is cut into many utterances, and should not be decoded again for each."""
+class WrappedSource:
+    """Another waveform, unchanged. A subclass adds a mark or a way of reading."""
 
     whole: Source
 
@@ -95,6 +95,14 @@ class KeptSource:
     @property
     def bandwidth(self) -> float:
         return source_bandwidth(self.whole)
+
+    def read(self) -> np.ndarray:
+        return self.whole.read()
+
+
+@dataclass(frozen=True, eq=False)
+class KeptSource(WrappedSource):
+    """A long recording that is cut into many utterances, and should not be decoded again for each."""
 
     def read(self) -> np.ndarray:
         return _read_and_keep(self)

@@ -7,7 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from robustlib import RobustlibError
-from robustlib.corpus.transcripts import parse_transcripts, read_transcripts
+from robustlib.corpus.text import read_lines
+from robustlib.corpus.transcripts import parse_list, read_transcripts
 
 EXPECTED = {"a1": ("YES", "DON'T", "STOP"), "b2": (), "c3": ("GO", "NOW")}
 FORMS = [
@@ -43,7 +44,7 @@ def test_ids_with_spaces_and_brackets(tmp_path):
     (tmp_path / "a.trn").write_text("GO (Recording (2))\nNO (take 2)\n")
     assert read_transcripts(tmp_path / "a.trn") == {"Recording (2)": ("GO",), "take 2": ("NO",)}
     (tmp_path / "text").write_text("Recording (2) GO\nRecording NO\n")
-    found, _ = parse_transcripts(tmp_path / "text", {"recording", "recording (2)"})
+    _, found, _ = parse_list(tmp_path / "text", read_lines(tmp_path / "text"), {"recording", "recording (2)"})
     assert [(t.id, t.words) for t in found] == [("Recording (2)", ("GO",)), ("Recording", ("NO",))]
 
 

@@ -65,9 +65,8 @@ def _span(record: Record, *, shared: bool) -> tuple[float, float] | None:
     """A row that has a file to itself may give the times at which that file was cut, so they are not used."""
     try:
         if record.get("offset"):
-            return float(record["offset"]), float(record["offset"]) + float(
-                record.get("duration") or math.inf
-            )
+            start = float(record["offset"])
+            return start, start + float(record.get("duration") or math.inf)
         if shared and record.get("start") and record.get("end"):
             return float(record["start"]), float(record["end"])
     except ValueError:

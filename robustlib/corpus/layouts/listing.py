@@ -114,9 +114,8 @@ class Listing:
         """An utterance with the talker and the part that the names of its list and its recording suggest."""
         folders = self.folders(audio) if audio else ()
         speaker = transcript.speaker or (talker_of(folders, audio.stem, transcript.words) if audio else "")
-        is_list = not audio or path_key(source.name.partition(".")[0]) != path_key(
-            audio.name.partition(".")[0]
-        )
+        stem = path_key(source.name.partition(".")[0])
+        is_list = not audio or stem != path_key(audio.name.partition(".")[0])
         part = part_of([transcript.split], [source.name] if is_list else [], self.folders(source), folders)
         id = transcript.id if transcript.span else ""
         return Entry(audio, transcript.words, transcript.where, speaker, part, id, transcript.span)

@@ -65,9 +65,8 @@ def _entries(listing: Listing) -> Iterator[Entry]:
         if path not in beside and _is_list(listing, path):
             yield from listing.entries(path)
         elif path in beside or ((path.parent, path.suffix) in kinds and not _is_roll(listing, path)):
-            yield from _one_transcript(
-                listing, path
-            )  # like those beside a recording, even if its own is missing
+            # Like those beside a recording, even if its own is missing.
+            yield from _one_transcript(listing, path)
         elif not (_is_roll(listing, path) and part_of([path.name])):
             listing.skipped += listing.parse(path).problems[:1] or [f"{path}: {_why_not(listing, path)}"]
 

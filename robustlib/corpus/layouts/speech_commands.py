@@ -16,9 +16,8 @@ _WORDS = split_words(
     "no off on one right seven sheila six stop three tree two up visual wow yes zero"
 )
 _NO_SPEECH = ("_silence_", "_background_noise_", "silence", "background_noise", "background", "noise")
-_CLIP = re.compile(
-    r"(?:(?P<word>[a-z]+)_)?(?P<talker>[0-9a-z]+)_nohash_\d"
-)  # _unknown_ has the word in front
+# A clip in _unknown_ has its word in front.
+_CLIP = re.compile(r"(?:(?P<word>[a-z]+)_)?(?P<talker>[0-9a-z]+)_nohash_\d")
 
 
 def claims(listing: Listing) -> bool:
