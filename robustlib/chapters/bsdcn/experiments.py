@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from robustlib.chapters.claims import fewer_errors, removes_more
 from robustlib.compensation.sdcn.bsdcn import BSDCN
 from robustlib.compensation.sdcn.sdcn import SDCN
 from robustlib.compensation.sdcn.snr_tables import bin_means, frames_of, smooth, snr_bins
@@ -76,7 +77,8 @@ def told_the_mapping(bsdcn: BSDCN, truth: np.ndarray) -> BSDCN:
     return replace(bsdcn, path=np.c_[np.arange(len(partners)), partners], corrections=corrections)
 
 
-def _with_bsdcn(setup: Setup, recognizer: Recognizer, method: BSDCN = PRINTED) -> Callable[[str], Adapted]:
+def with_bsdcn(setup: Setup, recognizer: Recognizer, method: BSDCN = PRINTED) -> Callable[[str], Adapted]:
+    """The recogniser with BSDCN fitted to `unpaired` speech, as a function of the environment's name."""
     return lambda test: Adapted(recognizer, method, unpaired(setup, test))
 
 
@@ -114,7 +116,7 @@ def table_4_1(setup: Setup) -> Experiment:
         title="Does BSDCN add anything to CMN?",
         departures=[_NOT_WSJ, *_DEPARTURES, "A second set of four environments stands for his second task."],
         conditions=grid(
-            {"CMN": cmn, "CMN + BSDCN": _with_bsdcn(setup, cmn)},
+            {"CMN": cmn, "CMN + BSDCN": with_bsdcn(setup, cmn)},
             setup.tests(["clean", *TEST_ENVIRONMENTS, *SECOND_SET]),
         ),
         columns=columns,
@@ -124,7 +126,7 @@ def table_4_1(setup: Setup) -> Experiment:
         },
         baseline="CMN",
         claims=[
-            reduces("CMN + BSDCN", "CMN", 0, strict=True, where=where, statement=statement)
+            fewer_errors("CMN + BSDCN", "CMN", statement, where=where)
             for where, statement in [
                 (_OTHERS, "BSDCN improves on CMN with other microphones"),
                 (second, "BSDCN improves on CMN with a second set of them"),
@@ -140,9 +142,9 @@ def table_4_2(setup: Setup) -> Experiment:
         none, cmn = _keeping(top, setup.recognizer(normalize="none")), _keeping(top, setup.recognizer())
         systems: dict[str, Any] = {
             "no processing": none,
-            "BSDCN": _with_bsdcn(setup, none),
+            "BSDCN": with_bsdcn(setup, none),
             "CMN": cmn,
-            "CMN + BSDCN": _with_bsdcn(setup, cmn),
+            "CMN + BSDCN": with_bsdcn(setup, cmn),
         }
         conditions += grid(systems, setup.tests(["clean"]) | setup.shares(), top=top)
     figures = {
@@ -194,13 +196,9 @@ def table_4_2(setup: Setup) -> Experiment:
                 where=one,
                 statement="With one codeword a frame, BSDCN removes 40% of CMN's errors",
             ),
-            Claim(
+            removes_more(
                 "CMN removes a larger share of the errors with four codewords a frame than with one",
                 [{"system": name, "top": top} for top in (4, 1) for name in ("CMN", "no processing")],
-                lambda cmn_4, none_4, cmn_1, none_1: reduction(cmn_4, none_4) - reduction(cmn_1, none_1),
-                low=0,
-                strict=True,
-                unit="more removed per 100 errors",
                 where=_OTHERS,
             ),
         ],
@@ -222,10 +220,10 @@ def refinements(setup: Setup) -> Experiment:
     fixed, plain = "fixed 30 dB range", "no penalty, one smoothing"
     systems: dict[str, Any] = {
         "CMN alone": cmn,
-        fixed: _with_bsdcn(setup, cmn, replace(PRINTED, fixed_range=30)),
-        plain: _with_bsdcn(setup, cmn, replace(PRINTED, penalty=0.0, smoothing="estimation")),
-        "BSDCN": _with_bsdcn(setup, cmn),
-        _OURS: _with_bsdcn(setup, cmn, BSDCN()),
+        fixed: with_bsdcn(setup, cmn, replace(PRINTED, fixed_range=30)),
+        plain: with_bsdcn(setup, cmn, replace(PRINTED, penalty=0.0, smoothing="estimation")),
+        "BSDCN": with_bsdcn(setup, cmn),
+        _OURS: with_bsdcn(setup, cmn, BSDCN()),
         "SDCN (stereo)": lambda test: Adapted(cmn, SDCN(), _half(setup, test, 1)),
     }
     book = {"publication": THIS_BOOK, "source": "Chapter 4"}
@@ -281,7 +279,7 @@ def figure_4_6(setup: Setup) -> Experiment:
     conditions = grid({"no processing": none}, tests, seconds=0)
     for seconds in SECONDS:
         conditions += grid({f"{seconds} s": given(seconds)}, tests, seconds=seconds)
-    conditions += grid({"all": _with_bsdcn(setup, none)}, tests, seconds=ALL_SECONDS)
+    conditions += grid({"all": with_bsdcn(setup, none)}, tests, seconds=ALL_SECONDS)
     return Experiment(
         publication=LIU_1994,
         source="Figure 4-6",

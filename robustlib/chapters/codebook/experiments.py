@@ -7,18 +7,10 @@ from __future__ import annotations
 
 from typing import Any
 
-from robustlib.chapters.bsdcn.experiments import PRINTED, unpaired
+from robustlib.chapters.bsdcn.experiments import with_bsdcn
+from robustlib.chapters.claims import gains_more
 from robustlib.chapters.codebook.stern import TELEPHONES, WIDE_BAND, bwca_variances, summary_paper
-from robustlib.chapters.pdcn.second_stage import (
-    OTHERS,
-    SAME,
-    TASK,
-    THIRD,
-    figures,
-    standard,
-    thesis_table,
-)
-from robustlib.compensation.systems import Adapted
+from robustlib.chapters.pdcn.second_stage import OTHERS, SAME, TASK, THIRD, figures, standard, thesis_table
 from robustlib.environments.catalogue import RECIPES, TEST_ENVIRONMENTS, UNSEEN
 from robustlib.experiments.claims import Claim, beats, costs_at_most
 from robustlib.experiments.conditions import grid
@@ -96,15 +88,8 @@ def _excluded(setup: Setup, source: str, name: str, paper: list[float], claims: 
     names = ["CMN", "MFCDCN", "IMFCDCN", name, f"MFCDCN + {name}", f"IMFCDCN + {name}"]
     claims = [beats(name, "CMN", statement=f"{_NEW}{name} beats CMN"), *claims]
     title = f"Can {name} borrow another environment's codebooks?"
-    return thesis_table(
-        setup,
-        source,
-        title,
-        dict(zip(names, paper, strict=True)),
-        claims,
-        excluded=True,
-        brief=True,
-    )
+    rows = dict(zip(names, paper, strict=True))
+    return thesis_table(setup, source, title, rows, claims, excluded=True, brief=True)
 
 
 def table_7_3(setup: Setup) -> Experiment:
@@ -152,13 +137,9 @@ def table_d_1(setup: Setup) -> Experiment:
         columns={"telephones": TELEPHONES, "the rest": WIDE_BAND, "all": OTHERS},
         paper={name: {"telephones": phone, "all": overall} for name, (phone, overall) in paper.items()},
         claims=[
-            Claim(
+            gains_more(
                 "After MFCDCN, DCCA2 gains more on telephones than on other microphones",
                 [{"system": name, **where} for where in (TELEPHONES, WIDE_BAND) for name in pair],
-                lambda phone, phone_plus, wide, wide_plus: (phone - phone_plus) - (wide - wide_plus),
-                low=0,
-                strict=True,
-                unit="points more",
                 **_OURS,
             )
         ],
@@ -170,10 +151,7 @@ def table_d_2(setup: Setup) -> Experiment:
     """Microphone by microphone, in environments that are unlike any prototype."""
     paper = {"CMN": 23.0, "BSDCN": 20.0, "MFCDCN": 17.8, "IMFCDCN": 17.2}
     paper |= {"MFCDCN + PDCN": 17.8, "MFCDCN + DCCA2": 17.0}
-
-    def bsdcn(test: str) -> Adapted:
-        return Adapted(setup.recognizer(), PRINTED, unpaired(setup, test))
-
+    bsdcn = with_bsdcn(setup, setup.recognizer())
     systems: dict[str, Any] = {name: bsdcn if name == "BSDCN" else standard(setup, name) for name in paper}
     statement = "With new microphones, MFCDCN beats BSDCN"
     return Experiment(

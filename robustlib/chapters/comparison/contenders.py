@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from robustlib.audio.degrade import band_power
-from robustlib.chapters.bsdcn.experiments import PRINTED, unpaired
+from robustlib.chapters.bsdcn.experiments import unpaired, with_bsdcn
 from robustlib.chapters.heq.aurora import equalized_recognizer
 from robustlib.chapters.mfcdcn.prototypes import relatives, standard_mfcdcn
 from robustlib.chapters.pdcn.second_stage import standard
@@ -140,15 +140,12 @@ def _told_something(setup: Setup) -> list[Contender]:
     first, paired = TEST_ENVIRONMENTS[0], speech.seconds
     splice = SPLICE(conditioning=POF().conditioning)  # so that only their mappings differ
 
-    def with_bsdcn(test: str) -> Adapted:
-        return Adapted(semi, PRINTED, unpaired(setup, test))
-
     def from_pairs(base: Recognizer, method: Any) -> Callable[[str], Adapted]:
         return lambda test: Adapted(base, method, setup.stereo(test))
 
     return [
         Contender("PMC", CONTINUOUS, NOISE, pmc_systems.NOISE_SECONDS, lambda test: with_pmc(setup, test)),
-        Contender("BSDCN", SEMI, SPEECH, unpaired(setup, first)[1].seconds, with_bsdcn),
+        Contender("BSDCN", SEMI, SPEECH, unpaired(setup, first)[1].seconds, with_bsdcn(setup, semi)),
         # It learns from the test speech as it goes, so on average it has heard half.
         Contender("MLLR", CONTINUOUS, SPEECH, tests[first].seconds / 2, _always(cmn.using(MLLR()))),
         Contender("BWCA", SEMI, TRANSCRIPTS, speech[::3].seconds, _always(standard(setup, "BWCA"))),

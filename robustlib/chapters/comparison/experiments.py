@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from robustlib.chapters.claims import removes_more
 from robustlib.chapters.comparison.contenders import (
     CONTINUOUS,
     RECIPE,
@@ -26,7 +27,7 @@ from robustlib.compensation.vts.vts import VTS
 from robustlib.corpus.collection import Corpus
 from robustlib.corpus.utterance import ArraySource, Utterance
 from robustlib.environments.catalogue import TEST_ENVIRONMENTS, UNSEEN, environment
-from robustlib.experiments.claims import Claim, beats, closes_gap, costs_at_most, reduction, within
+from robustlib.experiments.claims import Claim, beats, closes_gap, costs_at_most, within
 from robustlib.experiments.conditions import Labels, grid
 from robustlib.experiments.experiment import THIS_BOOK, Experiment
 from robustlib.experiments.results import Results
@@ -141,13 +142,9 @@ def blind_recipe(setup: Setup) -> Experiment:
         claims=[
             wins_back(RECIPE, "CMN", _UNSEEN, statement=wins.format("four unseen environments")),
             wins_back(RECIPE, "CMN", _WITHHELD, statement=wins.format("the six test environments")),
-            Claim(
+            removes_more(
                 f"In unseen environments {RECIPE} removes a larger share of CMN's errors than {THESIS_BLIND}",
                 [RECIPE, "CMN", THESIS_BLIND, semi],
-                lambda ours, our_cmn, his, his_cmn: reduction(ours, our_cmn) - reduction(his, his_cmn),
-                low=0,
-                strict=True,
-                unit="more removed per 100 errors",
                 where=_UNSEEN,
             ),
             costs_at_most(

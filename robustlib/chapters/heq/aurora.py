@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import itertools
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -12,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from robustlib.chapters.heq.systems import LogEnergy, Restarted
+from robustlib.chapters.pof.systems import dealt_out
 from robustlib.compensation.heq.heq_fc import HEQFC
 from robustlib.compensation.heq.heq_ma import HEQMA
 from robustlib.compensation.mllr.mllr import MLLR
@@ -142,9 +142,7 @@ class Task:
     def multi_condition_speech(self) -> Corpus:
         """The training utterances, dealt out among set A's noises, clean and at 20 to 5 dB."""
         places = [self._place(None, noise, snr) for noise in NOISES["A"] for snr in _TRAINING_SNRS]
-        train = self.setup.data.train
-        recorded = (place.record(each) for each, place in zip(train, itertools.cycle(places)))
-        return Corpus(recorded, synthetic=train.synthetic or any(place.synthetic for place in places))
+        return dealt_out(self.setup.data.train, places)
 
     def _place(self, channel: str | None, noise: str, snr: float) -> Environment:
         return self.setup.environment(environment(channel=channel, noise=noise, snr=snr))
@@ -184,10 +182,8 @@ def digits(setup: Setup) -> Task:
             sorted(put_back(parts[0] + parts[1] + parts[2]), key=lambda u: u.id), synthetic=data.synthetic
         )
         tested = strings.speakers[setup.fold :: FURTHER_FOLDS + 1]
-        train, test = (
-            strings.where(lambda u: u.speaker not in tested),
-            strings.where(lambda u: u.speaker in tested),
-        )
+        train = strings.where(lambda u: u.speaker not in tested)
+        test = strings.where(lambda u: u.speaker in tested)
         parts = [train, Corpus([]), hold_out(test)]
     train, dev, test = parts
     digits = Dataset(data.name, train, dev, test, data.lexicon)

@@ -7,12 +7,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from robustlib.chapters.claims import removes_more
 from robustlib.chapters.heq.aurora import AVERAGED, BOTH, digits, spelling
 from robustlib.compensation.heq.heq_bands import BandHEQMA
 from robustlib.compensation.heq.heq_ma import HEQMA
 from robustlib.corpus.collection import Corpus
 from robustlib.evaluation.results import Evaluation
-from robustlib.experiments.claims import Claim, beats, reduction
+from robustlib.experiments.claims import Claim, beats
 from robustlib.experiments.conditions import Condition, grid
 from robustlib.experiments.experiment import THIS_BOOK, Experiment
 from robustlib.experiments.runner import run
@@ -70,7 +71,7 @@ def harder_task(setup: Setup) -> Experiment:
         columns="task",
         baseline="baseline",
         claims=[
-            _gains_more(BOTH, "task", *tasks, wording="on digits than on all of AN4"),
+            _removes_more(BOTH, "task", *tasks, wording="on digits than on all of AN4"),
             beats(
                 BOTH, "HEQ-FC", where={"task": "all of AN4"}, statement="On all of AN4, HEQ-MA beats HEQ-FC"
             ),
@@ -130,7 +131,7 @@ def utterance_length(setup: Setup) -> Experiment:
         conditions=conditions,
         columns="length",
         claims=[
-            _gains_more(name, "length", "long", "short", wording="in long utterances than in short ones")
+            _removes_more(name, "length", "long", "short", wording="in long utterances than in short ones")
             for name in _THREE[1:]
         ],
     )
@@ -159,7 +160,7 @@ def shorter_pieces(setup: Setup) -> Experiment:
         title="What if the strings are cut into pieces?",
         conditions=grid(task.systems(*_THREE), corpora),
         claims=[
-            _gains_more(
+            _removes_more(
                 name, "test", "whole", "1 word", wording="in whole strings than in their single words"
             )
             for name in _THREE[1:]
@@ -167,12 +168,8 @@ def shorter_pieces(setup: Setup) -> Experiment:
     )
 
 
-def _gains_more(name: str, label: str, more: str, less: str, *, wording: str) -> Claim:
-    return Claim(
+def _removes_more(name: str, label: str, more: str, less: str, *, wording: str) -> Claim:
+    return removes_more(
         f"{name} removes a larger share of the errors {wording}",
         [{"system": system, label: value} for value in (more, less) for system in (name, "baseline")],
-        lambda a, a_before, b, b_before: reduction(a, a_before) - reduction(b, b_before),
-        low=0,
-        strict=True,
-        unit="more removed per 100 errors",
     )

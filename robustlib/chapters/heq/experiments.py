@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from robustlib.chapters.claims import fewer_errors, gains_more
 from robustlib.chapters.heq.aurora import AVERAGED, BOTH, MEANS, MULTI, SNRS, Task, commands, digits
 from robustlib.chapters.heq.beyond import (
     OURS,
@@ -21,7 +22,7 @@ from robustlib.chapters.heq.beyond import (
 from robustlib.chapters.heq.systems import FeatureVariance, ModelVariance
 from robustlib.compensation.heq.sliding import SlidingHEQMA
 from robustlib.corpus.collection import Corpus
-from robustlib.experiments.claims import Claim, beats, reduces, reduction
+from robustlib.experiments.claims import Claim, beats, reduction
 from robustlib.experiments.conditions import Condition, Labels
 from robustlib.experiments.experiment import SUH_2010, Experiment
 from robustlib.experiments.shared import Setup
@@ -146,13 +147,7 @@ def _reductions(where: str) -> list[Claim]:
     """The paper gives HEQ-MA's gain over each rival in per cent, so that is what is compared in size."""
     rivals = {"baseline": "the baseline", MEANS: "it does by adapting the means alone"}
     return [
-        reduces(
-            BOTH,
-            name,
-            0,
-            strict=True,
-            statement=f"{where} in noise, HEQ-MA makes fewer errors than {rivals.get(name, name)}",
-        )
+        fewer_errors(BOTH, name, f"{where} in noise, HEQ-MA makes fewer errors than {rivals.get(name, name)}")
         for name in ("baseline", "CMN", "CMVN", "MLLR", "HEQ-FC", MEANS)
     ]
 
@@ -229,13 +224,9 @@ def figure_2(setup: Setup) -> Experiment:
 
 def _leads_grow(where: str) -> list[Claim]:
     return [
-        Claim(
+        gains_more(
             f"{where}, {gain} more at 5 and 0 dB than at 20 and 15 dB",
             [{"system": name, **snrs} for snrs in (_LOW, _HIGH) for name in (rival, BOTH)],
-            lambda rival_low, low, rival_high, high: (rival_low - low) - (rival_high - high),
-            low=0,
-            strict=True,
-            unit="points more",
             source="Section 5.1",
         )
         for rival, gain in {MEANS: "adapting the variances gains", "HEQ-FC": "HEQ-MA gains on HEQ-FC"}.items()

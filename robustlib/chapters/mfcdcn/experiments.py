@@ -10,6 +10,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from robustlib.chapters.claims import fewer_errors
 from robustlib.chapters.mfcdcn.environment_selection import appendix_c, figure_5_5
 from robustlib.chapters.mfcdcn.prototypes import DEPARTURES, EXCLUSION, relatives, standard_mfcdcn
 from robustlib.compensation.fcdcn.mfcdcn import MFCDCN
@@ -18,7 +19,7 @@ from robustlib.compensation.sdcn.sdcn import SDCN
 from robustlib.compensation.selection import EFFECTIVE_FRAMES
 from robustlib.compensation.systems import Adapted, fit
 from robustlib.environments.catalogue import TELEPHONE_ENVIRONMENTS, TEST_ENVIRONMENTS, UNSEEN
-from robustlib.experiments.claims import Claim, beats, costs_at_most, reduces, within
+from robustlib.experiments.claims import Claim, beats, costs_at_most, within
 from robustlib.experiments.conditions import Labels, grid
 from robustlib.experiments.experiment import LIU_1994, THIS_BOOK, Experiment
 from robustlib.experiments.shared import SHARED, Setup
@@ -42,11 +43,6 @@ def _family(setup: Setup, *, excluded: bool = False) -> dict[str, Any]:
         _PRINTED: _using(setup, excluded=excluded, n_best=3),
         _TEMPERED: _using(setup, excluded=excluded, n_best=3, effective_frames=EFFECTIVE_FRAMES),
     }
-
-
-def _fewer(a: str, b: str, statement: str, **options: Any) -> Claim:
-    """That A makes fewer errors than B. The size is relative, since our error rates are not Liu's."""
-    return reduces(a, b, 0, strict=True, statement=statement, **options)
 
 
 def _table(
@@ -89,8 +85,8 @@ def table_5_1(setup: Setup) -> Experiment:
     }
     figures = dict(zip(systems, [(8.1, 38.5), (8.1, 16.7), (7.6, 21.4), (7.6, 14.5)], strict=True))
     claims = [
-        _fewer(_HARD, "CMN", "Blind MFCDCN improves on CMN"),
-        _fewer("MFCDCN", "no processing", "Without CMN, blind MFCDCN improves on no processing"),
+        fewer_errors(_HARD, "CMN", "Blind MFCDCN improves on CMN"),
+        fewer_errors("MFCDCN", "no processing", "Without CMN, blind MFCDCN improves on no processing"),
     ]
     return _table(setup, "Table 5-1", "How much does MFCDCN mend?", systems, figures, claims, brief=True)
 
@@ -143,8 +139,8 @@ def table_5_2(setup: Setup) -> Experiment:
     systems = {"CMN": setup.recognizer(), included: _using(setup), excluded: _using(setup, excluded=True)}
     figures = {"CMN": (7.6, 21.4), included: (7.6, 14.5), excluded: (7.6, 16.3)}
     claims = [
-        _fewer(excluded, "CMN", "MFCDCN beats CMN even without the test environments"),
-        _fewer(included, excluded, "MFCDCN is better with the test environments than without"),
+        fewer_errors(excluded, "CMN", "MFCDCN beats CMN even without the test environments"),
+        fewer_errors(included, excluded, "MFCDCN is better with the test environments than without"),
     ]
     title = "What if the right prototype is missing?"
     return _table(setup, "Table 5-2", title, systems, figures, claims, departures=[EXCLUSION])
@@ -157,9 +153,11 @@ def table_5_3(setup: Setup) -> Experiment:
     figures = {"CMN": (7.6, 21.4), _HARD: (7.6, 16.3), _PRINTED: (7.6, 15.6)}
     one_variance = "IMFCDCN is better with one variance (Eq. 5.16) than with many (Eq. 5.15)"
     claims = [
-        _fewer(_PRINTED, _HARD, "IMFCDCN as printed beats MFCDCN when the test environments are excluded"),
-        _fewer(_PRINTED, variances, one_variance, source="Section 5.4"),
-        _fewer(_TEMPERED, _HARD, "Tempered IMFCDCN beats MFCDCN when they are excluded", **_OURS),
+        fewer_errors(
+            _PRINTED, _HARD, "IMFCDCN as printed beats MFCDCN when the test environments are excluded"
+        ),
+        fewer_errors(_PRINTED, variances, one_variance, source="Section 5.4"),
+        fewer_errors(_TEMPERED, _HARD, "Tempered IMFCDCN beats MFCDCN when they are excluded", **_OURS),
     ]
     title = "Does a blend make up for a missing prototype?"
     return _table(setup, "Table 5-3", title, systems, figures, claims, departures=[EXCLUSION])
@@ -169,9 +167,9 @@ def table_5_4(setup: Setup) -> Experiment:
     """Interpolation in environments unlike any prototype, which stand for the second newspaper task."""
     figures = {"CMN": (12.2, 23.0), _HARD: (12.2, 17.8), _PRINTED: (12.2, 17.2)}
     claims = [
-        _fewer(_HARD, "CMN", "MFCDCN beats CMN in unseen environments"),
-        _fewer(_PRINTED, _HARD, "IMFCDCN as printed beats MFCDCN in unseen environments"),
-        _fewer(_TEMPERED, _HARD, "Tempered IMFCDCN beats MFCDCN in unseen environments", **_OURS),
+        fewer_errors(_HARD, "CMN", "MFCDCN beats CMN in unseen environments"),
+        fewer_errors(_PRINTED, _HARD, "IMFCDCN as printed beats MFCDCN in unseen environments"),
+        fewer_errors(_TEMPERED, _HARD, "Tempered IMFCDCN beats MFCDCN in unseen environments", **_OURS),
     ]
     title = "Does a blend help in places that are new altogether?"
     task = "Four environments that share no filter or noise with a prototype stand for his second task."
@@ -185,8 +183,8 @@ def table_5_5(setup: Setup) -> Experiment:
     figures = {"CMN": (7.6, 21.4), _HARD: (7.6, 14.5), _PRINTED: (7.6, 15.0)}
     known = "when the test environments are among the prototypes"
     claims = [
-        _fewer(_HARD, _PRINTED, f"MFCDCN beats IMFCDCN as printed {known}"),
-        _fewer(_HARD, _TEMPERED, f"MFCDCN beats tempered IMFCDCN {known}", **_OURS),
+        fewer_errors(_HARD, _PRINTED, f"MFCDCN beats IMFCDCN as printed {known}"),
+        fewer_errors(_HARD, _TEMPERED, f"MFCDCN beats tempered IMFCDCN {known}", **_OURS),
     ]
     title = "What does a blend cost when the right prototype is there?"
     return _table(setup, "Table 5-5", title, _family(setup), figures, claims, brief=True)
@@ -219,8 +217,8 @@ def switching(setup: Setup) -> Experiment:
         conditions=grid(systems, setup.tests(e for e in TEST_ENVIRONMENTS if e in TELEPHONE_ENVIRONMENTS)),
         columns=None,
         claims=[
-            _fewer("CMN, switching", "CMN", "Switching bandwidth blindly helps telephone speech"),
-            _fewer("CMN + MFCDCN, switching", _HARD, "Switching bandwidth helps it even after MFCDCN"),
+            fewer_errors("CMN, switching", "CMN", "Switching bandwidth blindly helps telephone speech"),
+            fewer_errors("CMN + MFCDCN, switching", _HARD, "Switching bandwidth helps it even after MFCDCN"),
         ],
     )
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from robustlib.chapters.heq.aurora import one_word
 from robustlib.chapters.microphones.sharing import FittedToEach, by_talker
 from robustlib.chapters.microphones.talkers import FRONT_END, groups, speech_mean
 from robustlib.compensation.fcdcn.mfcdcn import MFCDCN
@@ -23,7 +24,6 @@ from robustlib.environments.catalogue import PROTOTYPES
 from robustlib.experiments.shared import Setup
 from robustlib.frontend.activity import speech_weights
 from robustlib.frontend.normalization import SpeechMean
-from robustlib.recognizer.language_model import Bigram
 from robustlib.recognizer.recognizer import Recognizer
 
 _SHARES = 20  # each prototype environment gets one in so many of the training clips
@@ -32,13 +32,9 @@ _SHARES = 20  # each prototype environment gets one in so many of the training c
 @functools.lru_cache(maxsize=8)
 def trained(setup: Setup, clips: Corpus | None = None, **options: Any) -> Recognizer:
     """A small recogniser that always answers with one word. By default it learns from the quiet talkers."""
-    words = setup.data.lexicon.words
-    one_word = np.full((len(words) + 1,) * 2, -np.inf)
-    one_word[-1, :-1] = one_word[:-1, -1] = 0
+    grammar = one_word(setup.data.lexicon.words)
     small = {"kind": "continuous", "n_components": 2, "speeds": (1.0,)}
-    model = setup.train(
-        clips or groups(setup).train, language_model=Bigram(words, one_word), **small | options
-    )
+    model = setup.train(clips or groups(setup).train, language_model=grammar, **small | options)
     # Ten words are quickly searched in full, and a beam could drop every path that finishes one.
     return replace(model, beam=np.inf)
 

@@ -62,8 +62,7 @@ def filtered(clip: Utterance, recognizer: Recognizer, usual: np.ndarray) -> Utte
     hertz, times, spectra = scipy.signal.stft(clip.samples, clip.rate, **framing)
     frames = np.round((times - front_end.window / 2) / front_end.step).astype(int).clip(0, len(gains) - 1)
     by_bin = np.column_stack([np.interp(hertz, front_end.band_centers, gains[t]) for t in frames])
-    sound = scipy.signal.istft(spectra * 10 ** (by_bin / 20), clip.rate, **framing)[1][
-        : clip.source.n_samples
-    ]
+    _, sound = scipy.signal.istft(spectra * 10 ** (by_bin / 20), clip.rate, **framing)
+    sound = sound[: clip.source.n_samples]
     sound *= np.abs(clip.samples).max() / np.abs(sound).max()  # Whisper would notice a change of gain
     return replace(clip, source=ArraySource(sound.astype(np.float32), clip.rate))

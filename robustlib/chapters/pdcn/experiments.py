@@ -9,20 +9,14 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-from robustlib.chapters.pdcn.second_stage import (
-    OTHERS,
-    SAME,
-    TASK,
-    figures,
-    standard,
-    thesis_table,
-)
+from robustlib.chapters.claims import gains_more
+from robustlib.chapters.pdcn.second_stage import OTHERS, SAME, TASK, figures, standard, thesis_table
 from robustlib.chapters.pdcn.true_phones import CleanStreams, TruePhones
 from robustlib.compensation.pdcn.pdcn import PDCN, STREAMS
 from robustlib.compensation.sdcn.sdcn import SDCN
 from robustlib.compensation.systems import Adapted, fit
 from robustlib.environments.rooms import plain_room
-from robustlib.experiments.claims import Claim, beats, costs_at_most, reduces
+from robustlib.experiments.claims import beats, costs_at_most, reduces
 from robustlib.experiments.conditions import Condition, grid
 from robustlib.experiments.experiment import LIU_1994, THIS_BOOK, Experiment
 from robustlib.experiments.shared import SHARED, Setup
@@ -113,13 +107,9 @@ def weaker_first_stage(setup: Setup) -> Experiment:
         columns=None,
         claims=[
             beats("SDCN + PDCN", "SDCN", statement="SDCN + PDCN beats SDCN alone"),
-            Claim(
+            gains_more(
                 "PDCN gains more after SDCN than after MFCDCN",
                 list(systems),
-                lambda weak, weak_plus, strong, strong_plus: (weak - weak_plus) - (strong - strong_plus),
-                low=0,
-                strict=True,
-                unit="points more",
             ),
         ],
     )

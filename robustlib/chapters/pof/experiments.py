@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from robustlib.chapters.claims import fewer_errors
 from robustlib.chapters.pof.systems import (
     AS_PRINTED,
     SHORTER,
@@ -26,7 +27,7 @@ from robustlib.corpus.speed import SPEEDS, at_speed
 from robustlib.environments.catalogue import UNSEEN, environment
 from robustlib.evaluation.distortion import RELATIVE_DISTORTION
 from robustlib.evaluation.measurement import WORD_ERROR_RATE
-from robustlib.experiments.claims import Claim, beats, costs_at_most, reduces, within
+from robustlib.experiments.claims import Claim, beats, costs_at_most, within
 from robustlib.experiments.conditions import Labels, grid
 from robustlib.experiments.experiment import NEUMEYER_1994, THIS_BOOK, Experiment
 from robustlib.experiments.shared import Setup
@@ -60,11 +61,6 @@ _BLIND = (
 )
 
 
-def _removes(a: str, b: str, statement: str, **options: Any) -> Claim:
-    """A beats B, with the size in per cent, which carries over between tasks better than points do."""
-    return reduces(a, b, 0, strict=True, statement=statement, **options)
-
-
 def table_2(setup: Setup) -> Experiment:
     """Longer and longer filters, for a speakerphone."""
     cmn, stereo = setup.recognizer("continuous"), setup.stereo("speakerphone")
@@ -91,7 +87,7 @@ def table_2(setup: Setup) -> Experiment:
         | {"clean speech": {"errors": 11.2}},  # 27.6 over its error ratio
         departures=[_REGIONS, _TALKERS, _SPEAKERPHONE],
         claims=[
-            _removes("bias only", "no mapping", "POF's biases alone help a speakerphone", where=errors),
+            fewer_errors("bias only", "no mapping", "POF's biases alone help a speakerphone", where=errors),
             beats("p = 3", "p = 0", where=errors, statement="Neighbouring frames lower POF's error rate"),
             beats("p = 3", "p = 0", where=distortion, statement=closer, unit="less distortion"),
             Claim(
@@ -122,7 +118,7 @@ def main_system(setup: Setup) -> Experiment:
         paper={"no mapping": 27.6, biases: 18.1, filters: 15.9},
         departures=[_TALKERS, _SPEAKERPHONE],
         claims=[
-            _removes(filters, "no mapping", "POF with 512 regions and p = 3 helps a speakerphone"),
+            fewer_errors(filters, "no mapping", "POF with 512 regions and p = 3 helps a speakerphone"),
             beats(filters, biases, statement="With 512 regions, POF's filters beat its biases alone"),
             beats(filters, fewer, statement="POF does better with 512 regions than with 32", **_OURS),
         ],
@@ -143,7 +139,7 @@ def known_environments(setup: Setup) -> Experiment:
         conditions=grid(systems, setup.tests()),
         columns=None,
         claims=[
-            _removes("POF as printed", "CMN", "Over six environments, POF as printed beats CMN"),
+            fewer_errors("POF as printed", "CMN", "Over six environments, POF as printed beats CMN"),
             beats("POF", "POF as printed", statement="The library's defaults beat POF as printed"),
         ],
     )
@@ -183,7 +179,7 @@ def table_3(setup: Setup) -> Experiment:
             "The paper trained on telephone speech; we give the clean models two more rounds on it.",
         ],
         claims=[
-            _removes(_NARROW, _WIDE, "A telephone-band front end helps telephone speech", where=_PHONES),
+            fewer_errors(_NARROW, _WIDE, "A telephone-band front end helps telephone speech", where=_PHONES),
             beats(_WIDE, _NARROW, where=_CLEAN, statement=harms, unit="points worse"),
             beats(_NARROW, _RETRAINED, where=_PHONES, statement=clean_wins),
         ],
@@ -251,7 +247,7 @@ def table_5(setup: Setup) -> Experiment:
             "The paper does not say how it finds the noise. We take each utterance's quietest tenth.",
         ],
         claims=[
-            _removes("POF, cepstrum", _WIDE, "One POF mapping helps ten handsets"),
+            fewer_errors("POF, cepstrum", _WIDE, "One POF mapping helps ten handsets"),
             beats(
                 "POF, cepstral SNR",
                 "POF, cepstrum",
@@ -310,7 +306,7 @@ def table_7(setup: Setup) -> Experiment:
         paper={name: {"clean": 6.6, "unknown microphones": figure} for name, figure in figures.items()},
         departures=[*_BLIND, "The utterances are dealt out among four simulated places, all noisy."],
         claims=[
-            _removes(_BY_HMM, "CMN", "Blind POF helps an unknown microphone", where=unknown),
+            fewer_errors(_BY_HMM, "CMN", "Blind POF helps an unknown microphone", where=unknown),
             costs_at_most(
                 _BY_HMM,
                 "CMN",
