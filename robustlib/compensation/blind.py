@@ -5,23 +5,21 @@ from __future__ import annotations
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from robustlib.compensation.classifier import EnvironmentClassifier
 from robustlib.compensation.requirements import require_fitted
-from robustlib.compensation.selection import check_weighting, prototype_corpora, remaining
+from robustlib.compensation.selection import check_weighting, position, prototype_corpora, remaining
 from robustlib.corpus.collection import Corpus, StereoCorpus
 from robustlib.corpus.utterance import Utterance
 from robustlib.errors import RobustlibError, RobustlibWarning
 from robustlib.frontend.cepstra import FrontEnd
 from robustlib.recognizer.codebook import cell_sums
+from robustlib.recognizer.methods import Context
+from robustlib.recognizer.recognizer import Recognizer
 from robustlib.storage import Storable
-
-if TYPE_CHECKING:
-    from robustlib.recognizer.methods import Context
-    from robustlib.recognizer.recognizer import Recognizer
 
 
 def cell_means(
@@ -126,9 +124,8 @@ class BlindMethod(Storable):
     def prototype(self, name: str) -> Self:
         """One environment's table, as a method that always uses it."""
         self._require_fitted()
-        if name not in self.names:
-            raise RobustlibError(f"there is no prototype {name!r}: choose from {', '.join(self.names)}")
-        return self.without([other for other in self.names if other != name])
+        e = position(self.names, name)
+        return self.without(self.names[:e] + self.names[e + 1 :])
 
     def weights(self, context: Context) -> np.ndarray:
         """Each environment's share for one utterance (Liu 1994, Eq. 6.5), shape (environments,)."""

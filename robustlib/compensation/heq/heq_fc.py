@@ -3,19 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from robustlib.compensation.heq.histograms import ReferenceHistogram, check_bins, rank_shares
-from robustlib.compensation.requirements import require_fitted
+from robustlib.compensation.heq.histograms import ReferenceHistogram, rank_shares
+from robustlib.compensation.requirements import require_counts, require_fitted
 from robustlib.corpus.collection import Corpus
 from robustlib.frontend.cepstra import FrontEnd
 from robustlib.frontend.normalization import check_window, window_reach
+from robustlib.recognizer.recognizer import Recognizer
 from robustlib.storage import Storable
-
-if TYPE_CHECKING:
-    from robustlib.recognizer.recognizer import Recognizer
 
 
 def equalize(features: np.ndarray, reference: ReferenceHistogram, *, reach: int | None = None) -> np.ndarray:
@@ -63,7 +60,7 @@ class HEQFC(Storable):
     front_end: FrontEnd | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
-        check_bins(self.n_bins)
+        require_counts(n_bins=self.n_bins)
         check_window(self.window)
         if self.front_end:
             window_reach(self.window, self.front_end.step)

@@ -7,20 +7,16 @@ described by the ranks of its frames. Each dimension has its own of both.
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 import numpy as np
 import scipy.special
 
-from robustlib.compensation.requirements import require_counts
 from robustlib.compiled import vector_kernel
 from robustlib.corpus.collection import Corpus
 from robustlib.errors import RobustlibError
 from robustlib.frontend.cepstra import FrontEnd
+from robustlib.recognizer.recognizer import Recognizer
 from robustlib.storage import Storable
-
-if TYPE_CHECKING:
-    from robustlib.recognizer.recognizer import Recognizer
 
 _REACH = 3  # standard deviations that a mixture's histogram extends beyond its outermost Gaussians
 
@@ -187,8 +183,3 @@ def _look_up(ordered: np.ndarray, gaps: np.ndarray, shares: np.ndarray) -> np.nd
             whole = np.uint32(place)
             values[row, d] = ordered[d, whole] + (place - whole) * gaps[d, whole]
     return values
-
-
-def check_bins(n_bins: int) -> None:
-    """Raise `RobustlibError` unless a histogram can have this many bins."""
-    require_counts(n_bins=n_bins)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
 import scipy.ndimage
@@ -15,10 +15,8 @@ from robustlib.compensation.sdcn.warping import warp
 from robustlib.corpus.collection import Corpus, StereoCorpus
 from robustlib.errors import RobustlibError
 from robustlib.frontend.cepstra import FrontEnd
+from robustlib.recognizer.recognizer import Recognizer
 from robustlib.storage import Storable
-
-if TYPE_CHECKING:
-    from robustlib.recognizer.recognizer import Recognizer
 
 Frames = tuple[np.ndarray, np.ndarray]  # cepstra of shape (frames, n_cepstra), and their SNRs in dB
 _PAUSE_SECONDS = 0.15  # how much pause counts on either side of speech; chosen on the development talkers
@@ -206,10 +204,10 @@ class BSDCN(Storable):
         x, y = SNRProfile.measure(*clean, clean_levels), SNRProfile.measure(*noisy, noisy_levels)
         curves = (y.heights, x.heights) if self.compare == "heights" else (y.cumulative, x.cumulative)
         path = warp(*curves, max_slope=self.max_slope, penalty=self.penalty)
-        centroids = [
-            each.centroids if self.smoothing == "none" else smooth(each.centroids) for each in (x, y)
-        ]
-        corrections = blind_corrections(centroids[0], centroids[1], path)
+        if self.smoothing == "none":
+            corrections = blind_corrections(x.centroids, y.centroids, path)
+        else:
+            corrections = blind_corrections(smooth(x.centroids), smooth(y.centroids), path)
         if self.smoothing == "both":  # the same as smoothing at every look-up, and done only once
             corrections = smooth(corrections)
         return replace(self, clean=x, noisy=y, path=path, corrections=corrections, front_end=front_end)
