@@ -12,10 +12,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function on first use and keep the machine code on disk.
-
-    The plain Python version stays available as ``function.py_func``.
-    """
+    """Compile a function on first use and keep the machine code on disk."""
     return _compile(function, fastmath=False)
 
 
@@ -41,7 +38,7 @@ def _compile(function: Function, *, fastmath: bool) -> Function:
 def _warm_up_blas() -> None:
     """Make OpenBLAS write to all of its scratch memory, with one wide product and one tall one.
 
-    Until it has, products of the size that score Gaussians run at a third of their speed on some processors,
+    Until it has, products of the size that the methods use run at a third of their speed on some processors,
     apparently because its loops prefetch from pages that do not yet exist.
     """
     zeros = np.zeros((2048, 1024), np.float32)

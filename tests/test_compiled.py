@@ -6,6 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import robustlib
 
 PROGRAM = """
@@ -43,3 +45,20 @@ def test_with_nowhere_to_write_the_kernels_still_run(tmp_path):
     install_unwritable(tmp_path / "site")
     (tmp_path / "file").touch()
     assert run(tmp_path / "site", tmp_path / "file" / "home") == "[]\n(4, 13) 0\n"
+
+
+def test_a_processor_without_wide_registers_hears_the_same(tmp_path):
+    program = """
+import robustlib as rl
+from robustlib.recognizer.lanes import WIDTH
+heard = rl.shipped_recognizer().recognize(rl.load_corpus("synthetic").test[0])
+print(WIDTH, heard.score, *heard.words)
+"""
+    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "NUMBA_CPU_NAME": "generic"}
+    done = subprocess.run(
+        [sys.executable, "-c", program], env=env, capture_output=True, text=True, check=True
+    )
+    width, score, *words = done.stdout.split()
+    here = robustlib.shipped_recognizer().recognize(robustlib.load_corpus("synthetic").test[0])
+    assert here.words
+    assert (width, float(score), tuple(words)) == ("16", pytest.approx(here.score, rel=1e-5), here.words)

@@ -43,16 +43,9 @@ def fit_mixture(
         variances = (squares + center**2 + spread) / counts - means**2
         priors = counts[:, 0] / counts.sum()
         if rounds_left:
-            joint = gaussians.log_densities(frames, joint_coefficients(priors, means, variances))
+            joint = gaussians.log_densities(frames, gaussians.density_coefficients(means, variances, priors))
             gamma = posteriors(joint.T).astype(np.float64)
     return priors, means, variances
-
-
-def joint_coefficients(priors: np.ndarray, means: np.ndarray, variances: np.ndarray) -> np.ndarray:
-    """With these, `gaussians.log_densities` gives the log of each Gaussian's density times its prior."""
-    coefficients = gaussians.density_coefficients(means, variances)
-    coefficients[:, -1] += np.log(priors)
-    return coefficients
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -152,4 +145,5 @@ class EnvironmentClassifier(Storable):
 
     @cached_property
     def _all_coefficients(self) -> np.ndarray:
-        return np.concatenate([joint_coefficients(*each) for each in zip(*self._mixtures(), strict=True)])
+        priors, means, variances = map(np.concatenate, self._mixtures())
+        return gaussians.density_coefficients(means, variances, priors)

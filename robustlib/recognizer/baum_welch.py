@@ -66,7 +66,8 @@ class Counts:
 
     def add_all(self, examples: Iterable[tuple[np.ndarray, Occupancy]]) -> None:
         """`add` each pair of features and occupancy, many at a time, which is quicker."""
-        batch, n_frames = [], 0
+        batch: list[tuple[np.ndarray, Occupancy]] = []
+        n_frames = 0
         for example in examples:
             if n_frames > _BATCH:
                 self.add(*end_to_end(batch))

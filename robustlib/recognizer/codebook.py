@@ -1,6 +1,7 @@
 """Vector quantisation (chapter 3; Liu 1994, section 3.1.2)."""
 
 import numpy as np
+from scipy.sparse import csc_array
 
 from robustlib.errors import RobustlibError
 
@@ -32,7 +33,9 @@ def quantize(vectors: np.ndarray, codewords: np.ndarray) -> np.ndarray:
 
 def cell_sums(vectors: np.ndarray, labels: np.ndarray, n_cells: int) -> np.ndarray:
     """The sum of the vectors that carry each label, shape (n_cells, dimensions)."""
-    return np.stack([np.bincount(labels, column, n_cells) for column in vectors.T], axis=1)
+    members = csc_array((np.ones(len(labels)), labels, np.arange(len(labels) + 1)), (n_cells, len(labels)))
+    members.check_format()  # that every label names a cell
+    return members @ vectors
 
 
 def lbg(vectors: np.ndarray, n_codewords: int, *, n_iterations: int = 6) -> np.ndarray:

@@ -57,9 +57,7 @@ class ContinuousModel(Storable):
 
     @cached_property
     def _coefficients(self) -> np.ndarray:
-        coefficients = gaussians.density_coefficients(self.means, self.variances)
-        coefficients[:, -1] += np.log(self.weights)
-        return coefficients
+        return gaussians.density_coefficients(self.means, self.variances, self.weights)
 
     @cached_property
     def _padded(self) -> np.ndarray:
@@ -138,7 +136,7 @@ def _share(
     for entry in range(len(frames)):
         t, senone = frames[entry], senones[entry]
         start, first, size = end, bounds[senone], bounds[senone + 1] - bounds[senone]
-        peak, mass = -1e38, 0.0
+        peak, mass = np.float32(-1e38), 0.0
         for n in range(size):
             density = np.float32(0)
             for d in range(powers.shape[1]):

@@ -13,12 +13,16 @@ from robustlib.recognizer.lanes import WIDTH, add, full, if_greater, load, multi
 _LOWEST = -1e38
 
 
-def density_coefficients(means: np.ndarray, variances: np.ndarray) -> np.ndarray:
+def density_coefficients(
+    means: np.ndarray, variances: np.ndarray, weights: np.ndarray | float = 1.0
+) -> np.ndarray:
     """Write each log density as a polynomial in x, so that one matrix product evaluates them all.
 
     Parameters
     ----------
     means, variances : ndarray, shape (gaussians, dimensions)
+    weights : ndarray, shape (gaussians,), optional
+        Each density is multiplied by its own.
 
     Returns
     -------
@@ -26,8 +30,8 @@ def density_coefficients(means: np.ndarray, variances: np.ndarray) -> np.ndarray
         The coefficients of x squared, of x, and the constant.
     """
     linear = means / variances
-    constant = -0.5 * (np.log(2 * np.pi * variances) + means * linear).sum(axis=1, keepdims=True)
-    return np.concatenate([-0.5 / variances, linear, constant], axis=1, dtype=np.float32)
+    constant = np.log(weights) - 0.5 * (np.log(2 * np.pi * variances) + means * linear).sum(axis=1)
+    return np.concatenate([-0.5 / variances, linear, constant[:, None]], axis=1, dtype=np.float32)
 
 
 def powers(features: np.ndarray, *, multiple: int = 1) -> np.ndarray:
@@ -90,7 +94,7 @@ def _top_four(
     best: np.ndarray,
     densities: np.ndarray,
 ) -> None:
-    """Fill in `best` and `densities`. Each Gaussian sinks through the ranking, and swaps with any it beats."""
+    """Fill in `best` and `densities`. Each Gaussian sinks through the ranking, past all that beat it."""
     last = len(coefficients) - 1
     for start in range(0, len(features), WIDTH):
         n_frames = _fill(tile, features, start)

@@ -3,18 +3,21 @@
 numba vectorises a simple loop by itself, but writes its results back to memory. A `Lanes` value stays in
 the processor's vector registers from one step to the next. Wherever one is expected, a plain number stands
 for `WIDTH` copies of itself.
+
+Kernels that use this file are not recompiled when it changes: delete ``__pycache__`` after an edit.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import config, extending, types
 from numba.core.cgutils import get_or_insert_function
 from numba.core.codegen import get_host_cpu_features
-from numba.extending import intrinsic, models, register_model
 
-WIDTH = 32 if "+avx512f" in get_host_cpu_features() else 16  # two registers; only the speed depends on it
+_FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES  # type: ignore[attr-defined]
+WIDTH = 32 if "+avx512f" in _FEATURES else 16  # two registers; only the speed depends on it
 _VECTOR = ir.VectorType(ir.FloatType(), WIDTH)
 
 
@@ -23,12 +26,13 @@ class Lanes(types.Type):
 
 
 _LANES = Lanes("Lanes")
-register_model(Lanes)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
+intrinsic: Callable[[Any], Any] = extending.intrinsic  # it supplies each function's first argument
+extending.register_model(Lanes)(lambda manager, kind: extending.models.PrimitiveModel(manager, kind, _VECTOR))
 
 
 def table(n_rows: int, dtype: type = np.float32) -> np.ndarray:
     """Zeros of four bytes each, shape (n_rows, `WIDTH`). Rows start on the processor's cache lines."""
-    space = np.zeros((n_rows + 1) * WIDTH, dtype)
+    space: np.ndarray = np.zeros((n_rows + 1) * WIDTH, dtype)
     first = -space.ctypes.data % 64 // 4
     return space[first : first + n_rows * WIDTH].reshape(n_rows, WIDTH)
 

@@ -8,18 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from robustlib.compiled import inlined, kernel
-from robustlib.recognizer.lanes import (
-    WIDTH,
-    add,
-    any_greater,
-    full,
-    if_greater,
-    largest,
-    load,
-    store,
-    table,
-    take,
-)
+from robustlib.recognizer import lanes
+from robustlib.recognizer.lanes import WIDTH, add, if_greater, load, store
 from robustlib.recognizer.network import Network
 
 _STRETCH = 256  # frames between clearings of the table of ended chains
@@ -95,13 +85,12 @@ def beam_search(
 def _empty_states(network: Network) -> _States:
     n_states = len(network.senones)
     n_rows = n_states // WIDTH + 1  # with room for what leaves the last state
-    numbers, labels = table(4 * (n_rows + 1)).reshape(4, -1), table(3 * (n_rows + 1), np.int32).reshape(3, -1)
+    numbers = lanes.table(4 * (n_rows + 1)).reshape(4, -1)  # the first four tables, each with a spare row
+    labels = lanes.table(3 * (n_rows + 1), np.int32).reshape(3, -1)  # and the next three
     numbers[:2, :n_states], numbers[2:] = (network.log_stay, network.log_leave), -np.inf
     labels[0, :n_states] = network.senones
-    rows = [each[:-WIDTH] for each in (*numbers, *labels)] + [
-        each[-1, 1 : 1 - WIDTH] for each in (numbers, labels)
-    ]
-    return _States(*(each.reshape(n_rows, WIDTH) for each in rows))
+    leaving = numbers[-1, 1:], labels[-1, 1:]
+    return _States(*(each[: n_rows * WIDTH].reshape(-1, WIDTH) for each in (*numbers, *labels, *leaving)))
 
 
 @kernel
@@ -149,21 +138,21 @@ def _advance(
 @inlined
 def _step(states: _States, densities: np.ndarray, threshold: float, offset: float) -> float:
     """Each state keeps the better of its own token and the one moving in. Returns the best new score."""
-    top = full(-np.inf)
+    top = lanes.full(-np.inf)
     for row in range(len(states.score) - 1, -1, -1):  # backwards, so that no token moves twice
-        staying = add(load(states.score, row), load(states.log_stay, row))
-        moving = load(states.arriving, row)
+        held, moving = load(states.score, row), load(states.arriving, row)
+        staying = add(if_greater(threshold, held, -np.inf, held), load(states.log_stay, row))
+        moving = if_greater(threshold, moving, -np.inf, moving)
         origin = if_greater(moving, staying, load(states.arriving_origin, row), load(states.origin, row))
         score = if_greater(moving, staying, moving, staying)
-        score = if_greater(score, threshold, score, -np.inf)
-        if any_greater(score, -np.inf):
-            score = add(add(score, -offset), take(densities, states.senones, row))
+        if lanes.any_greater(score, -np.inf):  # the beam spares the rest the dearest step
+            score = add(add(score, -offset), lanes.take(densities, states.senones, row))
             top = if_greater(score, top, score, top)
         store(states.score, row, score)
         store(states.origin, row, origin)
         store(states.leaving, row, add(score, load(states.log_leave, row)))
         store(states.leaving_origin, row, origin)
-    return largest(top)
+    return lanes.largest(top)
 
 
 @kernel

@@ -119,7 +119,7 @@ def _combine(a: float, b: float, best_only: bool) -> float:
 
 @kernel
 def _forward(trellis: _Trellis, band: _Band, arriving: np.ndarray, beam: float, best_only: bool) -> bool:
-    """Fill in the band, from the log probabilities `arriving` at the first frame. False if it is too small."""
+    """Fill in the band, given the log probabilities `arriving` at frame 0. False if it runs out of room."""
     scores, columns, log_stay, first_arc, targets, log_moves = trellis
     alpha, base, low, high = band
     n_frames, n_states = len(scores), len(columns)

@@ -1,5 +1,7 @@
 """What chapter 3 draws is what the recogniser does."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -31,6 +33,13 @@ def test_the_race_finds_the_searchs_best_path_and_a_beam_saves_work(small, withi
     whole, pruned = (race(within_word, within_word.scores(utterance), b) for b in (np.inf, 100))
     assert whole.score == pytest.approx(within_word.recognize(utterance).score, abs=0.01)
     assert pruned.alive < whole.alive / 2
+
+
+@pytest.mark.parametrize("beam", [np.inf, 140, 80])
+def test_the_search_drops_the_paths_that_the_race_drops(small, within_word, beam):
+    for utterance in small.test[:5]:
+        wanted = race(within_word, within_word.scores(utterance), beam).score
+        assert replace(within_word, beam=beam).recognize(utterance).score == pytest.approx(wanted, abs=0.01)
 
 
 def test_the_prefaces_sound_has_the_cepstra_that_it_was_given(small):

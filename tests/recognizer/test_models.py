@@ -86,23 +86,22 @@ def test_fast_scores_equal_plain_ones_even_far_from_the_model(seed, n_frames, n_
 
 
 @seeded
-@given(seeds, st.integers(1, 6))
-def test_largest_agrees_with_sorting_when_values_tie(seed, n):
-    values = np.random.default_rng(seed).integers(-4, 4, size=(6, 40)).astype(np.float32)
-    rows, top = gaussians.largest(values, n)
-    np.testing.assert_array_equal(top, -np.sort(-values, axis=0)[:n])
-    np.testing.assert_array_equal(np.take_along_axis(values, rows, axis=0), top)
-    assert all(len(set(column)) == n for column in rows.T)
+@given(seeds, st.integers(1, 6), st.integers(0, 9))
+def test_the_best_gaussians_agree_with_sorting_when_densities_tie(seed, n, n_spare):
+    rng = np.random.default_rng(seed)
+    means, x = rng.integers(-2, 3, size=(n + n_spare, 1)), rng.integers(-4, 4, size=(70, 1))
+    coefficients = np.c_[-np.ones(len(means)), 2 * means, -(means**2)].astype(np.float32)
+    everything = -((x - means.T) ** 2)
+    best, densities = gaussians.best_gaussians(x, coefficients, n)
+    np.testing.assert_array_equal(densities, -np.sort(-everything)[:, :n])
+    np.testing.assert_array_equal(np.take_along_axis(everything, best, axis=1), densities)
+    assert all(len(set(row)) == n for row in best)
 
 
-@seeded
-@given(seeds)
-def test_top_four_agrees_with_sorting(seed):
-    values = np.random.default_rng(seed).normal(size=(12, 37)).astype(np.float32)
-    rows, top = np.empty((4, 37), np.int32), np.empty((4, 37), np.float32)
-    gaussians.top_four(values, rows, top)
-    np.testing.assert_array_equal(rows, np.argsort(-values, axis=0)[:4])
-    np.testing.assert_array_equal(top, np.take_along_axis(values, rows, axis=0))
+@pytest.mark.parametrize("make", [continuous, semicontinuous])
+def test_frames_of_the_wrong_width_never_reach_a_kernel(make):
+    with pytest.raises(ValueError, match="do not fit"):
+        make(np.random.default_rng(0)).score(np.zeros((40, 4)))
 
 
 @pytest.mark.parametrize("make", [continuous, lambda rng: semicontinuous(rng, n_top=8)])
@@ -181,16 +180,19 @@ def test_features_beyond_the_memory_budget_come_back_unchanged():
 
 @seeded
 @given(seeds, st.sampled_from([0.1, 3, 50]))
-def test_mixtures_scored_a_few_at_a_time_equal_scipys_sums(seed, spread):
+def test_mixtures_equal_scipys_sums(seed, spread):
     rng = np.random.default_rng(seed)
     bounds = np.r_[0, rng.integers(1, 6, size=150).cumsum()]
-    means, x = spread * rng.normal(size=(bounds[-1], 2)), rng.normal(size=(20, 2))
+    means, x = spread * rng.normal(size=(bounds[-1], 2)), rng.normal(size=(70, 2))
     coefficients = gaussians.density_coefficients(means, np.ones_like(means))
     densities = plain.log_gaussians(x, means, np.ones_like(means)).T
     wanted = [logsumexp(group, axis=0) for group in np.split(densities, bounds[1:-1])]
-    np.testing.assert_allclose(gaussians.log_mixtures(x, coefficients, bounds), wanted, rtol=1e-5, atol=1e-4)
+    np.testing.assert_allclose(
+        gaussians.log_mixtures(x, coefficients, bounds).T, wanted, rtol=1e-5, atol=1e-4
+    )
 
 
 def test_the_quick_exponential_is_as_close_as_it_says():
-    x = np.linspace(-30, 0, 3001, dtype=np.float32)
-    np.testing.assert_allclose([gaussians._exp(each) for each in x], np.exp(x), rtol=0, atol=1e-5)
+    x, zero_and_x = np.linspace(-30, 0, 3001)[:, None], np.float32([[0, 0, 0], [0, 1, 0]])
+    found = np.expm1(gaussians.log_mixtures(x, zero_and_x, np.array([0, 2])))
+    np.testing.assert_allclose(found, np.exp(x), rtol=0, atol=1e-5)

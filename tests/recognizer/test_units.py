@@ -140,6 +140,12 @@ def test_clearing_the_table_of_words_loses_none(monkeypatch):
     assert search.beam_search(network, [scores], 300, beam=30)[0] == whole
 
 
+def test_however_narrow_the_beam_the_best_token_survives():
+    network = build_network(random_case(0)[0], None, 1.0, 0.0, 3.0)
+    scores = np.random.default_rng(0).normal(scale=6, size=(300, 12))
+    assert np.isfinite(search.beam_search(network, [scores], 300, beam=0.01)[1])
+
+
 def test_every_triphone_that_a_transcript_can_use_is_untied():
     transcripts = [("A", "B", "A", "A", "C"), ("B", "B"), ("C",)]
     monophones = WordModels.monophones(LEXICON, 2)

@@ -55,11 +55,10 @@ def moved_codewords(codewords: np.ndarray, corrections: np.ndarray) -> np.ndarra
 def _squared_distances(cepstra: np.ndarray, bins: np.ndarray, centers: np.ndarray) -> np.ndarray:
     result = np.zeros((len(cepstra), centers.shape[2]), np.float32)
     for t in range(len(cepstra)):
-        row = result[t]
         for d in range(cepstra.shape[1]):
-            y, center = cepstra[t, d], centers[bins[t], d]
-            for k in range(len(row)):
-                row[k] += (y - center[k]) * (y - center[k])
+            y, snr = cepstra[t, d], np.uint64(bins[t])
+            for k in range(centers.shape[2]):
+                result[t, k] += (y - centers[snr, d, k]) ** 2
     return result
 
 

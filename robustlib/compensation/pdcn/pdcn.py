@@ -5,7 +5,6 @@ from __future__ import annotations
 import warnings
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -26,10 +25,8 @@ from robustlib.corpus.utterance import Utterance
 from robustlib.errors import RobustlibError, RobustlibWarning
 from robustlib.frontend.cepstra import FrontEnd
 from robustlib.recognizer.graph import shortest_path
-
-if TYPE_CHECKING:
-    from robustlib.recognizer.methods import AcousticModel, Context
-    from robustlib.recognizer.recognizer import Recognizer
+from robustlib.recognizer.methods import AcousticModel, Context
+from robustlib.recognizer.recognizer import Recognizer
 
 #: The parts of the feature vector that can be corrected: the thesis's cep, dcep, xcep and pcep.
 STREAMS = ("cepstra", "deltas", "second_deltas", "power")

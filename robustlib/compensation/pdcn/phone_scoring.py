@@ -69,8 +69,8 @@ def _moved_streams(
         # Each phone's best density is set aside against underflow, and must be put back: without it the
         # scores of different phones could not be compared.
         peaks += densities[:, 0].reshape(peaks.shape)
-        top = (each.reshape(*peaks.shape, 4) for each in (codewords, relative(densities)))
-        _multiply_by_mixtures(product, model.weights[stream], *top, runs, phones)
+        codewords, densities = (each.reshape(*peaks.shape, 4) for each in (codewords, relative(densities)))
+        _multiply_by_mixtures(product, model.weights[stream], codewords, densities, runs, phones)
     return np.log(product, out=product) + peaks.T.take(phones, axis=1)
 
 

@@ -7,7 +7,6 @@ from functools import cached_property
 
 import numpy as np
 
-from robustlib.compensation.classifier import joint_coefficients
 from robustlib.recognizer import gaussians
 from robustlib.recognizer.codebook import cell_sums, lbg, quantize
 from robustlib.storage import Storable
@@ -84,4 +83,4 @@ class Regions(Storable):
 
     @cached_property
     def _coefficients(self) -> np.ndarray:
-        return joint_coefficients(self.priors, self.means, self.variances)
+        return gaussians.density_coefficients(self.means, self.variances, self.priors)

@@ -7,7 +7,6 @@ from numbers import Real
 
 import numpy as np
 
-from robustlib.compensation.classifier import joint_coefficients
 from robustlib.compensation.vts.clean_mixture import Mixture
 from robustlib.compensation.vts.taylor import NoiseAndChannel, degrade_gaussians
 from robustlib.errors import RobustlibError
@@ -69,7 +68,7 @@ def explain(
     # Centring keeps the polynomial form of the densities accurate, however loud the recording.
     center, size = frames.mean(axis=0), len(means)
     centered = (means - center).reshape(size, -1)
-    coefficients = joint_coefficients(clean.priors, centered, variances.reshape(size, -1))
+    coefficients = gaussians.density_coefficients(centered, variances.reshape(size, -1), clean.priors)
     joint = gaussians.log_densities((frames - center).reshape(len(frames), -1), coefficients)
     peaks = joint.max(axis=0)
     relative = np.exp(np.maximum(joint - peaks, -40))
