@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 
 from robustlib.display import style
 from robustlib.display.plots import describe, error_bars, frequency_ticks, panels, spectrogram
-from robustlib.display.results import FULL, HERE, dots
+from robustlib.display.results import FULL, HERE
 from robustlib.environments.catalogue import RECIPES, TEST_ENVIRONMENTS, UNSEEN
 from robustlib.environments.channels import load_channel
 from robustlib.environments.noises import load_noise
@@ -156,10 +156,26 @@ def catalogue_bars(results: Results) -> Axes:
 
 
 def causes(results: Results) -> np.ndarray:
-    """The errors in each test environment, with a panel for its filter, for its noise and for both."""
-    axes = dots((results.full or results).table("test", "cause", cause=["filter", "noise", "both"]).frame)
-    _name_run(axes[0], results)
-    return axes
+    """The errors in each test environment, with a bar for its filter, for its noise and for both."""
+    grid = panels(height=2.4, squeeze=False)[1]
+    ax, places = grid[0, 0], np.arange(len(TEST_ENVIRONMENTS))
+    bars = {
+        "filter": ("filter alone", "channel", "//"),
+        "noise": ("noise alone", "noise", ".."),
+        "both": ("filter and noise", "degraded", ""),
+    }
+    for n, (cause, (label, role, hatch)) in enumerate(bars.items()):
+        frame = (results.full or results).to_frame("test", cause=cause).set_index("test")
+        value, low, high = frame.loc[list(TEST_ENVIRONMENTS), ["value", "low", "high"]].to_numpy(float).T
+        looks = {"color": style.color(role), "hatch": hatch, "edgecolor": "white", "ecolor": style.INK}
+        ax.bar(places + 0.26 * (n - 1), value, 0.26, yerr=[value - low, high - value], label=label, **looks)
+    ax.set_xticks(places, TEST_ENVIRONMENTS)
+    ax.set(ylabel="word error rate (%)", ylim=(0, None))
+    ax.legend(loc="upper center")
+    _name_run(ax, results)
+    return describe(
+        grid[0], "Three bars of word error rate for each test environment: its filter, its noise and both."
+    )
 
 
 def _name_run(ax: Axes, results: Results) -> None:

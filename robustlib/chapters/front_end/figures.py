@@ -93,8 +93,9 @@ def streams(features: np.ndarray, front_end: FrontEnd) -> np.ndarray:
         extent = (0, len(features) * front_end.step, part.stop - 0.5, part.start - 0.5)
         image = ax.imshow(scaled[:, part].T, aspect="auto", extent=extent, interpolation="nearest")
         image.set(cmap=style.DIVERGING, clim=(-3, 3))
-        ax.set(title=name.replace("_", " "), yticks=[part.start, part.stop - 1], ylabel="column")
+        ax.set(title=name.replace("_", " "), yticks=[part.start, part.stop - 1])
     axes[-1].set_xlabel("time (s)")
+    figure.supylabel("number of the feature", fontsize="medium")
     figure.colorbar(image, ax=axes, label="standard deviations from the mean", pad=0.015, aspect=35)
     return describe(
         axes,
@@ -132,7 +133,7 @@ def histograms(pairs: Mapping[str, Pair], *, xlabel: str) -> np.ndarray:
             ax.hist(values, bins, weights=shares, color=style.color(role), alpha=0.55, label=role)
         ax.set(title=title, xlabel=xlabel)
     axes[0].set_ylabel("frames (%)")
-    axes[-1].legend()
+    axes[-1].legend(handlelength=1, borderpad=0, borderaxespad=0)
     return axes
 
 

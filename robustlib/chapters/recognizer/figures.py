@@ -99,9 +99,9 @@ def chain(stay: np.ndarray, weights: np.ndarray, means: np.ndarray) -> Any:
         loop = {**_ARROW, "connectionstyle": "arc3,rad=1.5"}
         top.annotate("", (-0.25, 0.35), (0.25, 0.35), arrowprops=loop)
         top.text(0, 0.8, f"stay {stay[j]:g}", ha="center", fontsize=9)
-        top.annotate(
-            "", (2.5 if j + 1 < len(stay) else 1.5, 0), (0.45, 0), arrowprops=_ARROW, annotation_clip=False
-        )
+        tip, owner = ((-0.45, 0), axes[0, j + 1]) if j + 1 < len(stay) else ((1.5, 0), top)
+        ends = {"xycoords": owner.transData, "textcoords": top.transData, "annotation_clip": False}
+        top.annotate("", tip, (0.45, 0), arrowprops=_ARROW, **ends).set_in_layout(False)
         top.text(1.0, 0.1, f"move {1 - stay[j]:g}", ha="center", fontsize=9)
         top.set(xlim=(-1.4, 1.4), ylim=(-0.5, 1.05), aspect="equal")
         top.axis("off")
@@ -135,6 +135,7 @@ def three_kinds() -> Any:
         ax.plot(codewords, 0 * codewords, "o", color=style.INK, markersize=4, clip_on=False, zorder=3)
     for ax, title in zip(axes, ["discrete", "semi-continuous", "continuous"], strict=True):
         ax.set(title=title, xlabel="frame $o$", xticks=[], yticks=[], ylim=(0, 0.3))
+        ax.xaxis.labelpad = 7  # clear of the dots
     axes[0].set_ylabel("density")
     return describe(
         axes, "Two densities, as staircases, as sums of shared bumps, and as sums of their own bumps."
@@ -156,7 +157,7 @@ def filling(table: np.ndarray, a: np.ndarray, b: np.ndarray, step: int, *, viter
         box = {"boxstyle": "round,pad=0.4", "fc": "white", "ec": style.ORANGE if t == step else style.INK}
         ax.text(t, j, f"{table[t, j]:.3g}", ha="center", va="center", fontsize=9, bbox=box)
         if t == step:
-            ax.text(t, j - 0.33, f"b = {b[t, j]:.3g}", ha="center", fontsize=9)
+            ax.text(t - 0.1, j - 0.35, f"b = {b[t, j]:.3g}", fontsize=9)
     if viterbi and step == len(table):
         path = [table.shape[1] - 1]
         for row in table[-2::-1]:
@@ -338,7 +339,7 @@ def frames_and_codewords(clouds: Mapping[str, np.ndarray], codewords: np.ndarray
         ax.plot(*codewords.T, "o", color=style.INK, markersize=2, label="codewords")
         ax.set(title=f"{label} frames", xlabel="$c_1$ (nats)")
     axes[0].set_ylabel("$c_2$ (nats)")
-    axes[0].legend(loc="upper left")
+    axes[-1].legend(loc="upper right", frameon=True, handlelength=1)
     return describe(
         axes,
         "The codewords cover the cloud of clean frames. Degraded frames form a smaller cloud, to one side.",
