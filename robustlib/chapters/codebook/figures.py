@@ -71,7 +71,7 @@ def moved_gaussians(
         variances = method.variances[0] if method.adapt_variances else model.variances
         for k, color in zip(chosen, _COLORS, strict=True):
             own = noisy[labels == k, :2]
-            ax.plot(*own[:: 1 + len(own) // 120].T, ".", color=color, alpha=0.45, markersize=3.5, mew=0)
+            ax.plot(*own[:: 1 + len(own) // 120].T, ".", color=color, alpha=0.7, markersize=4.5, mew=0)
             _ellipse(ax, model.means[k], model.variances[k], color, "--")
             _ellipse(ax, method.means[0, k], variances[k], color)
             ax.plot(*np.transpose([model.means[k, :2], method.means[0, k, :2]]), color=style.INK, lw=0.8)

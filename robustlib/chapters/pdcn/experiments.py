@@ -177,7 +177,7 @@ def table_6_7(setup: Setup) -> Experiment:
         row: standard(setup, _BOTH, streams=[_SHORT_NAMES[name] for name in row.split(" + ")])
         for row in list(paper)[1:]
     }
-    statement = "After MFCDCN, PDCN does better on the cepstra than on their differences"
+    statement = "After MFCDCN, PDCN does better on the cepstra than on their deltas"
     return Experiment(
         publication=LIU_1994,
         source="Table 6-7",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -128,27 +129,35 @@ def corrections_by_group(method: PDCN) -> np.ndarray:
 
 
 def before_and_after(methods: Mapping[str, PDCN], phones: Sequence[str] = (*_GROUPS, "SIL")) -> np.ndarray:
-    """A panel for each phone or group, with its corrections; after Liu 1994, Figures 6-5 and 6-6."""
-    figure, axes = panels(1, len(phones), height=2.7, sharey=True)
+    """A panel for each method, with these phones' or groups' corrections; Liu 1994, Figures 6-5 and 6-6."""
+    figure, axes = panels(1, len(methods), height=2.7, sharey=True, squeeze=False)
     keys = {}
-    for ax, title in zip(axes, phones, strict=True):
-        for (label, method), color, dashes in zip(methods.items(), _COLORS, ("--", "-"), strict=False):
-            for phone in _GROUPS.get(title, [title]):
+    for ax, (title, method) in zip(axes[0], methods.items(), strict=True):
+        for label, color, dashes in zip(phones, cycle(_COLORS), cycle(_DASHES)):
+            look: dict[str, Any] = {"color": color, "linestyle": dashes, "linewidth": 1.1}
+            if label == "SIL":
+                look = {"color": style.INK, "linewidth": 2}
+            for phone in _GROUPS.get(label, [label]):
                 if phone in method.phones:
-                    keys[label] = _spectrum(ax, method, phone, color=color, linestyle=dashes, linewidth=1.1)
-        ax.set(title=title.replace(" ", "\n"), xlabel="kHz")
-    figure.legend(keys.values(), keys, loc="outside lower center", ncols=2)
-    return describe(axes, "Corrections against frequency. After a first stage, most lie closer to zero.")
+                    keys[label] = _spectrum(ax, method, phone, **look)
+        ax.set_title(title)
+    figure.legend(keys.values(), keys, loc="outside right center")
+    return describe(axes[0], "Corrections against frequency. After a first stage, most lie closer to zero.")
 
 
 def level_changes(versions: Mapping[str, np.ndarray], front_end: FrontEnd) -> Axes:
-    """The difference of c0, in dB, in one utterance's clean, degraded and compensated cepstra."""
+    """The delta of c0, in dB, in clean, degraded and compensated cepstra, around the clean steepest rise."""
     _, ax = panels(height=2.8)
+    changes = {label: front_end.frame_level(difference(cepstra, 2)) for label, cepstra in versions.items()}
+    peak, reach = int(next(iter(changes.values())).argmax()), round(0.7 / front_end.step)
+    shown = slice(max(0, peak - reach), peak + reach)
     looks = zip(("clean", "degraded", "compensated"), ("-", "-", "--"), strict=True)
-    for (label, cepstra), (role, dashes) in zip(versions.items(), looks, strict=True):
-        change = front_end.frame_level(difference(cepstra, 2))
-        seconds = front_end.step * np.arange(len(change))
-        ax.plot(seconds, change, dashes, color=style.color(role), linewidth=1.3, label=label)
+    for (label, change), (role, dashes) in zip(changes.items(), looks, strict=True):
+        curve = front_end.step * np.arange(len(change))[shown], change[shown]
+        if role == "clean":
+            ax.fill_between(*curve, color=style.color(role), alpha=0.3, linewidth=0, label=label)
+        else:
+            ax.plot(*curve, dashes, color=style.color(role), linewidth=1.5, label=label)
     ax.set(xlabel="time (s)", ylabel=f"change of level in {4000 * front_end.step:g} ms (dB)")
     ax.figure.legend(loc="outside upper right", ncols=3)
     return describe(
@@ -169,7 +178,8 @@ def two_phones(versions: Mapping[str, np.ndarray], labels: np.ndarray, pair: Seq
             shares = np.full(len(places), 100 / len(places))
             look = {"color": color, "alpha": 0.55, "hatch": hatch, "histtype": "stepfilled"}
             ax.hist(places, edges, weights=shares, label=phone, **look)
-        ax.set(title=title, xlabel=f"{pair[0]} to {pair[1]} (nats)", ylabel="share of the frames (%)")
+        ax.set(title=title, xlabel=f"from {pair[0]} towards {pair[1]} (nats)")
+        ax.set_ylabel("share of the frames (%)")
         ax.label_outer()
     axes[0].legend()
     return describe(
