@@ -70,7 +70,7 @@ def _one_mixture(ax: Axes, recognizer: Recognizer, speech: Corpus) -> None:
             Ellipse(tuple(model.means[k, :2]), width, height, fill=False, color=style.BLUE, linewidth=1.1)
         )
     ax.set(xlabel="$c_0$ (nats)", ylabel="$c_1$ (nats)")
-    ax.set_title(f"One senone of {recognizer.phones[phones[senone]]}")
+    ax.set_title(f"A senone of the phone {recognizer.phones[phones[senone]]}")
 
 
 def blend_of_lines(clean: np.ndarray, noisy: np.ndarray, *, n_regions: int = 3) -> np.ndarray:
@@ -189,11 +189,45 @@ def two_judges(setup: Setup, test: str) -> np.ndarray:
             ax.annotate(several.names[e], point, (0, 6), textcoords="offset points", ha="center")
         ax.set(title=title, xlabel="spread of the output (% of clean speech's)")
         ax.margins(0.14)
-    axes[0].set_ylabel("score less the best (nats per frame)")
+    axes[0].set_ylabel("score, from the best (nats per frame)")
     return describe(
         axes,
         "Sixteen mappings' scores against the spread of their output. The output's score rises as the "
         "spread falls. The input's is highest for the right mapping.",
+    )
+
+
+def error_against_mappings(table_4: Results) -> np.ndarray:
+    """Table 4 as curves: errors against the number of mappings averaged, with the paper's figures."""
+    run, name_of_run = (table_4.full, "full run") if table_4.full else (table_4, "this page")
+    _, axes = panels(1, 2, height=3.4, sharex=True, sharey=True)
+    left, right = axes
+
+    def curve(ax: Axes, row: str, counts: Sequence[int], line: str, color: str, label: str) -> None:
+        estimates = [run.estimate(row.format(n)) for n in counts]
+        values, lows, highs = np.transpose([(each.value, each.low, each.high) for each in estimates])
+        ax.vlines(counts, lows, highs, color=color, linewidth=1.2)
+        ax.plot(counts, values, line, color=color, label=label)
+
+    counts = range(1, 5)
+    titles = {"ten": "Ten similar handsets", "prototypes": "Sixteen unlike prototypes"}
+    for ax, (family, title) in zip(axes, titles.items(), strict=True):
+        curve(ax, family + ", top {}", counts, "s-", style.SLATE, "ranked by output")
+        paper = [table_4.experiment.paper[f"{family}, top {n}"] for n in counts]
+        ax.plot(counts, paper, "D", color=style.INK, mfc="none", label="the paper's figures")
+        ax.set(title=title, xlabel="mappings averaged", xticks=counts)
+        ax.grid(axis="y")
+    curve(right, "prototypes, top {} by input (ours)", (2, 4), "o-", style.color("POF"), "by input (ours)")
+    left.axhline(run.value("one mapping for all"), color=style.GREEN, ls="--", label="one mapping for all")
+    searched = run.value("ten, by the recogniser's score")
+    left.axhline(searched, color=style.PURPLE, ls=":", label="ten recognisers")
+    left.set(ylabel=f"{WORD_ERROR_RATE}, {name_of_run}", ylim=(0, 1.15 * left.get_ylim()[1]))
+    left.legend(loc="upper left")
+    right.legend(handles=right.lines[-1:], loc="upper right")
+    return describe(
+        axes,
+        "Errors against the number of mappings averaged. With the handsets' own mappings every curve is "
+        "level. With the prototypes', ranking by output makes far more errors than ranking by input.",
     )
 
 
