@@ -212,8 +212,8 @@ def error_against_snr(figure_1: Results) -> np.ndarray:
     source, run = next(iter(_runs(figure_1).items()))
     _, axes = panels(1, 2, height=3.7, sharey=True)
     groups = {
-        "Changing the features": ("baseline", "CMN", "CMVN", "HEQ-FC"),
-        "Changing the model": ("MLLR", "multi-condition", MEANS),
+        "HEQ-MA and feature methods": ("baseline", "CMN", "CMVN", "HEQ-FC"),
+        "HEQ-MA and model methods": ("MLLR", "multi-condition", MEANS),
     }
     for ax, (title, names) in zip(axes, groups.items(), strict=True):
         rates = {name: [run.value(name, snr=snr) for snr in _LEVELS] for name in (BOTH, *names)}
@@ -261,10 +261,13 @@ def gain_against_length(shorter_pieces: Results) -> Axes:
     for name in ("baseline", "HEQ-FC", BOTH):
         curve = run.to_frame("test", system=name)
         rates[name], intervals[name] = curve["value"], (curve["low"], curve["high"])
-    ax = sweep(seconds, rates, intervals=intervals, xlabel="mean length of an utterance (s)")
+    _, ax = panels(height=2.8)
+    sweep(seconds, rates, intervals=intervals, xlabel="piece, and its mean length", ax=ax)
+    ax.set_xticks(seconds, [f"{name}, {each:g} s" for name, each in zip(corpora, seconds, strict=True)])
+    ax.margins(x=0.08)
     ax.set_ylabel(f"word error rate (%), {source}")
     ax.collections[0].set(color=style.GREY, alpha=0.25)  # the baseline's own grey is too faint for a band
-    ax.legend(loc="upper right", ncols=3, borderaxespad=0)
+    ax.legend(loc="lower left", ncols=3)
     return describe(
         ax, "Both kinds of HEQ lead the baseline on whole strings, and lose most of it on single words."
     )
@@ -272,18 +275,18 @@ def gain_against_length(shorter_pieces: Results) -> Axes:
 
 def error_against_delay(sliding_window: Results) -> np.ndarray:
     """Each method's errors against how long a frame waits: half the window, or to the end of the string."""
-    shown = _runs(sliding_window)
-    windows = {f"{seconds:g} s": f"{seconds / 2:g} s" for seconds in WINDOWS} | {WHOLE: "to end"}
-    _, grid = panels(1, len(shown), height=3.2, sharey=True, squeeze=False)
-    for ax, (title, run) in zip(grid[0], shown.items(), strict=True):
-        names = ("CMN", "CMVN", "HEQ-FC", BOTH)
-        rates = {name: [run.value(name, window=window) for window in windows] for name in names}
-        sweep(
-            list(windows.values()), rates, xlabel="delay", ax=ax, title=title * (len(shown) > 1)
-        ).label_outer()
-        ax.get_legend().remove()
-    grid[0, 0].set_ylim(0, 1.08 * max(ax.dataLim.y1 for ax in grid[0]))
-    grid[0, -1].legend(loc="upper left", bbox_to_anchor=(1, 1))
+    source, run = next(iter(_runs(sliding_window).items()))
+    windows = {f"{seconds:g} s": f"window {seconds:g} s\ndelay {seconds / 2:g} s" for seconds in WINDOWS}
+    windows[WHOLE] = WHOLE
+    _, grid = panels(height=2.8, squeeze=False)
+    names = ("CMN", "CMVN", "HEQ-FC", BOTH)
+    rates = {name: [run.value(name, window=window) for window in windows] for name in names}
+    ax = sweep(
+        list(windows.values()), rates, xlabel="speech from which the statistics are taken", ax=grid[0, 0]
+    )
+    ax.set_ylabel(f"word error rate (%), {source}")
+    ax.margins(x=0.1)
+    ax.legend(loc="lower left", ncols=4)
     return describe(grid[0], "Errors of CMN, CMVN, HEQ-FC and HEQ-MA at three delays.")
 
 
