@@ -114,7 +114,7 @@ def one_rise_three_fates() -> np.ndarray:
         ax.plot(y, "s-", color=style.color("degraded"), markersize=4, label="noisy frames")
         ax.plot([1, 3, 3], [y[1], y[1], y[3]], color=style.INK, linewidth=1, label="the noisy delta")
         words = f"$\\Delta y_t$ = {y[3] - y[1]:.1f} dB"
-        ax.annotate(words, (3, y[1]), (0, -13), textcoords="offset points", ha="center")
+        ax.annotate(words, (3, y[1]), (7, -16), textcoords="offset points", ha="center")
         ax.set_xticks(range(5), ["$t-2w$", "$t-w$", "$t$", "$t+w$", "$t+2w$"], fontsize="small")
         ax.set(title=title, ylim=(-26, 26), xlim=(-0.4, 4.4))
     axes[0].set_ylabel("level above the noise (dB)")
@@ -128,17 +128,17 @@ def one_rise_three_fates() -> np.ndarray:
 
 def correlations(covariances: np.ndarray) -> Axes:
     """A covariance matrix (5, 5) of the extended vector's parts, shown as correlations."""
-    _, ax = panels(height=3.0)
+    _, ax = panels(height=2.7)
     deviations = np.sqrt(np.diag(covariances))
     values = covariances / np.outer(deviations, deviations)
-    image = ax.imshow(values, cmap=style.DIVERGING, vmin=-1, vmax=1, aspect=0.7)
+    image = ax.imshow(values, cmap=style.DIVERGING, vmin=-1, vmax=1, aspect="auto")
     for (row, column), value in np.ndenumerate(values):
         ink = "white" if abs(value) > 0.6 else style.INK
         ax.text(column, row, f"{value:z.2f}", ha="center", va="center", color=ink)
     names = ["$x_t$", r"$\Delta x_t$", r"$\Delta^2 x_t$", "$x_{t-w}$", r"$\Delta x_{t-w}$"]
     ax.set_xticks(range(5), names)
     ax.set_yticks(range(5), names)
-    ax.figure.colorbar(image, cax=ax.inset_axes((1.04, 0, 0.04, 1)), label="correlation")
+    ax.figure.colorbar(image, ax=ax, pad=0.02, label="correlation")
     return describe(
         ax,
         "A five by five matrix of correlations. That of the statics at t and at t minus w is strongly "
@@ -169,7 +169,7 @@ def kl_by_feature(curves: Mapping[str, np.ndarray]) -> np.ndarray:
     _, axes = panels(1, 3, height=3.4, sharey=True)
     looks: list[dict[str, Any]] = [
         {"color": style.color("clean"), "marker": "o"},
-        {"color": style.INDIGO, "marker": "s", "linestyle": "--", "mfc": "white"},
+        {"color": style.GREEN, "marker": "s", "linestyle": "--", "mfc": "white"},
         {"color": _PMC, "marker": "D"},
         {"color": style.GREY, "marker": "^", "linestyle": ":"},
     ]
