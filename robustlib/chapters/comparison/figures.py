@@ -23,7 +23,7 @@ def corrections(x: np.ndarray, y: np.ndarray, means: np.ndarray, v: np.ndarray) 
         ax.annotate("", start + step, start, arrowprops={"arrowstyle": "-|>", "color": style.INK, "lw": 1.6})
     for name, (c0, c1) in zip(("pause", "hiss", "vowel"), x.reshape(3, -1, 2).mean(axis=1), strict=True):
         ax.text(c0, c1 - 2.2, name, ha="center", va="top")
-    ax.set(xlabel="c0, the level", ylabel="c1, the tilt", ylim=(-7.5, 8.5))
+    ax.set(xlabel="level, $c_0$ (nats)", ylabel="tilt, $c_1$ (nats)", ylim=(-7.5, 8.5))
     ax.legend(loc="upper left", ncols=2, markerscale=3)
     return describe(ax, "Three clean clouds and three degraded ones, joined by arrows that all differ.")
 
@@ -49,9 +49,9 @@ def tangents(means: Sequence[float], deviation: float) -> np.ndarray:
         top = max(exact.max(), linear.max())
         right.fill_betweenx(above, exact / top, color=color, alpha=0.4, linewidth=0)
         right.plot(np.where(linear > 0.01 * top, linear / top, np.nan), y, "--", color=color, linewidth=1.3)
-    left.set(xlim=(-7, 9), ylim=(-1, 9), title="the curve and three tangents")
+    left.set(xlim=(-7, 9), ylim=(-1, 9), title="The curve and three tangents")
     left.set(xlabel="filtered speech less noise, x + q − n (nats)", ylabel="y − n (nats)")
-    right.set(xlim=(0, 1.05), xlabel="density of y (scaled to its peak)", title="exact, and from the tangent")
+    right.set(xlim=(0, 1.05), xlabel="density of y (scaled to its peak)", title="Exact, and from the tangent")
     alt = (
         "A curve, flat below the noise and rising above it, with three tangents; and the Gaussians after it."
     )
@@ -123,7 +123,8 @@ def against_cost(table: pd.DataFrame) -> np.ndarray:
             )
             ax.text(column, height, f" {each.system}", va="center", fontsize=8.5)
             _mark(ax, each.cost, each.error, each)
-        ax.set(xscale="log", title=title, xlabel="decoding time (plain = 1)", xlim=(0.7, 4 * column))
+        ax.set(xscale="log", title=title, xlim=(0.7, 4 * column))
+        ax.set_xlabel("decoding time (semi-continuous CMN = 1)")
         ticks = [tick for tick in (1, 2, 4, 8, 16, 32) if tick < column]
         ax.set_xticks(ticks, map(str, ticks))
         ax.minorticks_off()
