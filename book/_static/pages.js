@@ -1,4 +1,4 @@
-// The scorecard's filter, and search results without raw LaTeX.
+// The scorecard's filter, search results without raw LaTeX, and figures and tables that suit a phone.
 "use strict";
 
 // robustlib/chapters/scorecard/figures.py writes the markup, which reads well without this.
@@ -49,7 +49,37 @@ function plainSearchResults() {
   };
 }
 
+// A phone shrinks a figure until its text is hard to read. A tap restores its size, and it scrolls sideways.
+function makeEnlargeable(picture) {
+  const frame = Object.assign(document.createElement("div"), { className: "rl-frame" });
+  const button = Object.assign(document.createElement("button"), { className: "rl-enlarge", textContent: "Enlarge" });
+  picture.replaceWith(frame, button);
+  frame.append(picture);
+
+  // `across` is the place to bring into view, from 0 at the picture's left edge to 1 at its right.
+  function toggle(across) {
+    if (!button.offsetParent) return; // the style sheet hides the button on a wide screen
+    const enlarged = frame.classList.toggle("rl-enlarged");
+    button.textContent = enlarged ? "Shrink" : "Enlarge";
+    frame.scrollLeft = across * frame.scrollWidth - frame.clientWidth / 2;
+  }
+
+  button.addEventListener("click", () => toggle(0));
+  picture.addEventListener("click", (event) => toggle(event.offsetX / picture.clientWidth));
+}
+
+// A long name would take a table's whole width, so it may break at its punctuation, and a checksum anywhere.
+function allowBreaks(name) {
+  const pieces = name.textContent.match(/[\da-f]{16}|.{4,}?[.(/=+](?=[^.]{4})|.+/g);
+  const spans = pieces.map((textContent) => Object.assign(name.cloneNode(), { textContent }));
+  name.replaceWith(...spans.flatMap((span) => [document.createElement("wbr"), span]).slice(1));
+}
+
 document.addEventListener("DOMContentLoaded", () => {
+  document.querySelectorAll(".rl-picture").forEach(makeEnlargeable);
+  [...document.querySelectorAll("table.table code span.pre")]
+    .filter((name) => name.textContent.length > 18)
+    .forEach(allowBreaks);
   document.querySelectorAll(".rl-scorecard").forEach(startScorecard);
   if (typeof Search !== "undefined") plainSearchResults();
 });

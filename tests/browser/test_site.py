@@ -126,6 +126,33 @@ def test_the_contents_open_on_a_phone(page):
     page.wait_for_url("**/notation.html")
 
 
+@pytest.mark.parametrize("holder", ["figure", ".rl-explorer"])
+def test_a_tap_enlarges_a_picture_on_a_phone(page, holder):
+    visit(page, SITE / "book/13_microphones.html")
+    first = page.locator(f"article {holder}").first
+    picture, frame = first.locator("img"), first.locator(".rl-frame")
+    assert not first.get_by_text("Enlarge").is_visible()
+    page.set_viewport_size(PHONE)
+    small = picture.bounding_box()["width"]
+    picture.click(position={"x": small - 10, "y": 10})
+    assert picture.bounding_box()["width"] == int(picture.get_attribute("width")) > 1.5 * small
+    assert frame.evaluate("frame => frame.scrollWidth - frame.scrollLeft - frame.clientWidth") < 2
+    for control in first.locator("form input").all():
+        assert changes_picture(page, control, 0)
+    assert picture.bounding_box()["width"] > 1.5 * small
+    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+    first.get_by_role("button", name="Shrink").press("Enter")
+    assert picture.bounding_box()["width"] == small
+
+
+def test_long_names_break_so_that_a_table_fits_a_phone(page):
+    page.set_viewport_size(PHONE)
+    visit(page, SITE / "book/reference/files.html")
+    table = page.locator("table.table").first
+    assert table.bounding_box()["width"] < PHONE["width"]
+    assert "rl.Utterance.from_file(path)" in table.text_content()
+
+
 def test_each_page_offers_its_notebook_as_committed():
     for notebook in ROOT.glob("book/*.ipynb"):
         html = (SITE / f"book/{notebook.stem}.html").read_text(encoding="utf-8")
