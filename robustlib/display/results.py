@@ -93,6 +93,7 @@ def dots(frame: pd.DataFrame, full: pd.DataFrame | None = None) -> np.ndarray:
     pitch = max((0.22, 0.3, 0.32)[len(sources) - 1], 0.17 * max(name.count("\n") + 1 for name in names))
     height = 0.5 + 0.25 * (len(sources) > 1) + lines * (0.4 + pitch * len(rows))
     figure, grid = panels(lines, wide, height=height, sharey=True, squeeze=False)
+    figure.get_layout_engine().set(wspace=0.06)  # or one panel's last tick runs into the next one's first
     for ax in grid.flat[len(columns) :]:
         ax.remove()
     axes, told = grid.ravel()[: len(columns)], []
