@@ -52,6 +52,19 @@ def expand(app: Sphinx, page: str, source: list[str]) -> None:
         source[0] = _REQUEST.sub(sections, source[0])
 
 
+def skip_fields(app: Sphinx, what: str, name: str, member: Any, *_: Any) -> bool | None:
+    """Leave out a named tuple's fields, of which Python says only "Alias for field number 0"."""
+    return True if str(getattr(member, "__doc__", "")).startswith("Alias for field number") else None
+
+
+def keep_colon(app: Sphinx, what: str, name: str, member: Any, options: Any, lines: list[str]) -> None:
+    """Napoleon takes whatever precedes a colon in the first line about a constant for its type."""
+    if what in ("data", "attribute", "property") and lines and ": " in lines[0]:
+        lines[0] = f": {lines[0]}"  # an empty type
+
+
 def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("source-read", expand)
+    app.connect("autodoc-skip-member", skip_fields)
+    app.connect("autodoc-process-docstring", keep_colon, priority=400)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
