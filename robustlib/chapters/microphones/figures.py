@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
 from robustlib.chapters.microphones.sharing import by_talker
 from robustlib.chapters.microphones.talkers import FRONT_END, first_clips, groups, survey
@@ -33,7 +34,7 @@ def talker_map(talkers: pd.DataFrame, noisy: Sequence[str], ax: Axes) -> Axes:
 
 def simulations(setup: Setup) -> Axes:
     """The map, with some quiet talkers as each simulated environment would have recorded them."""
-    ax = talker_map(survey(setup), groups(setup).noisy.speakers, panels(height=4.2)[1])
+    ax = talker_map(survey(setup), groups(setup).noisy.speakers, panels(height=3.9)[1])
     clips = first_clips(groups(setup).quiet, 1)[::2]
     places = pd.DataFrame(
         {name: survey(setup, setup.environment(name).record(clips)).median() for name in PROTOTYPES + UNSEEN}
@@ -94,7 +95,7 @@ def clip_means(clips: Corpus) -> np.ndarray:
     """What CMN subtracts from each clip of two talkers, and from all of a talker's clips together."""
     shapes = sorted(_shapes(clips), key=lambda own: own[:, -10:].mean())
     axes = panels(1, 2, height=2.7, sharey=True)[1]
-    chosen = {"A duller talker": shapes[len(shapes) // 4], "A brighter one": shapes[3 * len(shapes) // 4]}
+    chosen = {"One talker": shapes[len(shapes) // 4], "Another": shapes[3 * len(shapes) // 4]}
     for ax, (title, own) in zip(axes, chosen.items(), strict=True):
         thin = ax.plot(own.T, color=GREY, linewidth=0.7)
         thick = ax.plot(own.mean(axis=0), color=color("channel"), linewidth=3)
@@ -113,8 +114,29 @@ def settling(clips: Corpus) -> Axes:
     errors = np.array([np.sqrt(np.mean(gap**2) / 2) for gap in gaps])
     ax = panels(height=2.7)[1]
     ax.plot(sizes, errors, "o", color=ORANGE, label="measured error")
-    ax.plot(sizes, errors[0] / np.sqrt(sizes), color=ORANGE, linewidth=1, label="one over the square root")
+    ax.plot(sizes, errors[0] / np.sqrt(sizes), color=ORANGE, linewidth=1, label=r"falling as $1/\sqrt{U}$")
     ax.axhline(shapes.mean(axis=1).std(), color=PURPLE, linestyle="--", label="spread between talkers")
-    ax.set(xlabel="clips in the mean", ylabel="root mean square (dB)", ylim=(0, None))
+    ax.set(xlabel="clips in the mean, $U$", ylabel="root mean square (dB)", ylim=(0, None))
     ax.legend(loc="lower left", ncols=3)
     return describe(ax, "The error of the mean falls as clips are added, below the spread between talkers.")
+
+
+def sharing(results: Results) -> np.ndarray:
+    """The results of the experiment ``sharing``, with each method's two estimates side by side."""
+    frame = results.table().frame
+    names = list(dict.fromkeys(frame.row))
+    figure, axes = panels(1, 2, height=2.2, sharex=True, sharey=True)
+    for cell in frame.to_dict("records"):
+        talkers, unit = cell["column"].split(", by ")
+        alone, hue = unit == "clip", color(cell["row"])
+        place = names.index(cell["row"]) + (-0.18 if alone else 0.18) * (talkers == "noisy")
+        look = {"marker": "o", "markevery": [1], "color": hue, "mfc": "white" if alone else hue}
+        ax = axes[int(talkers == "quiet")]
+        ax.plot([cell["low"], cell["value"], cell["high"]], [place] * 3, linewidth=1.2, **look)
+        ax.set(title=f"{talkers} talkers", xlabel="word error rate (%)")
+    axes[0].set_yticks(range(len(names)), names)
+    axes[0].set(xlim=(0, None), ylim=(len(names) - 0.5, -0.5))
+    keys = [Line2D([], [], marker="o", linestyle="", color=INK, mfc=face) for face in ("white", INK)]
+    labels = ["an estimate for each clip", "one for each talker"]
+    figure.legend(keys, labels, loc="outside upper right", ncols=2, handletextpad=0, borderpad=0)
+    return describe(axes, "Word errors of each blind method, with an estimate for each clip or each talker.")

@@ -36,5 +36,5 @@ def beliefs(setup: Setup) -> Any:
     return show.explorer(
         view,
         index=show.Choice("Clip", {f"{n + 1}: {clip.text}": n for n, clip in enumerate(clips[QUIET][:4])}),
-        test=show.Slider("Noise", {"none": QUIET, "10 dB": MILD, "0 dB": LOUD}, start="10 dB"),
+        test=show.Slider("SNR", {"no noise": QUIET, "10 dB": MILD, "0 dB": LOUD}, start="10 dB"),
     )

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import ListedColormap
 
 from robustlib.chapters.microphones.talkers import groups
 from robustlib.chapters.neural import networks
@@ -35,7 +34,7 @@ def sizes(setup: Setup) -> np.ndarray:
     measures = {
         "Weights": [own, *map(networks.n_weights, (networks.WAV2VEC2, networks.WHISPER))],
         "Hours of training speech": [groups(setup).train.seconds / 3600, *_HOURS],
-        "Processor ms a second": list(1000 * seconds / clips.seconds),
+        "ms to hear a second": list(1000 * seconds / clips.seconds),
     }
     axes = panels(1, 3, height=1.9, sharey=True)[1]
     for ax, (title, measured) in zip(axes, measures.items(), strict=True):
@@ -62,7 +61,8 @@ def letters(clips: Corpus, index: int) -> np.ndarray:
         own = probs[:, symbol]
         (line,) = bottom.plot(times, own)
         place = times[own.argmax()], own.max() + 0.05
-        bottom.text(*place, networks.LETTERS[symbol], color=line.get_color(), ha="center", weight="bold")
+        name = networks.LETTERS[symbol].replace("|", "end")
+        bottom.text(*place, name, color=line.get_color(), ha="center", weight="bold")
     bottom.set(xlim=top.images[0].get_extent()[:2], ylim=(0, 1.25), xlabel="time (s)", ylabel="probability")
     bottom.set_yticks([0, 0.5, 1])
     bottom.legend(loc="center left")
@@ -90,10 +90,11 @@ def mistakes(results: Results, test: str) -> Axes:
     wrong = np.array([results.evaluation(name, test=test).utterance_errors for name in COLORS])
     ax = panels(height=1.6)[1]
     order = np.lexsort([*-wrong[::-1], -wrong.sum(axis=0)])
-    colors = ListedColormap([FAINT, RED])
-    ax.pcolormesh(wrong[:, order], cmap=colors, vmin=0, vmax=1, edgecolors="white", linewidth=1.5)
+    for row, own in enumerate(wrong[:, order]):
+        colors = [RED if error else FAINT for error in own]
+        ax.bar(np.arange(len(own)) + 1, 0.88, 0.85, bottom=row + 0.06, color=colors)
     ax.set_yticks(np.arange(3) + 0.5, list(COLORS))
-    ax.set(ylim=(3, 0), xlabel="clips, hardest first")
+    ax.set(xlim=(0.4, len(order) + 0.6), ylim=(3, 0), xlabel="clips, hardest first")
     return describe(
         ax, "A grid with a row for each recogniser and a column for each clip. Errors are marked."
     )

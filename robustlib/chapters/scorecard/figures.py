@@ -53,6 +53,11 @@ def chart(findings: Sequence[Finding]) -> Axes:
     return describe(ax, f"One mark for each claim. {' '.join(tallies)}")
 
 
+def note(text: str) -> Html:
+    """A computed remark as a paragraph, which wraps on a phone as printed text does not."""
+    return Html(f"<p>{escape(text)}</p>", text)
+
+
 def _mark(verdict: str, hollow: bool) -> dict[str, Any]:
     color = VERDICTS[verdict][1]
     face = "white" if hollow else color
