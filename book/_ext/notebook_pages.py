@@ -62,7 +62,9 @@ def _anchor(kind: str, number: str) -> str:
 
 def _myst(text: str) -> str:
     text = _DISPLAYED.sub(_equation, text)
-    text = _ASIDE.sub(lambda m: _box(m[1], "note", re.sub(r"\n> ?", "\n", m[2])), text)
+    text = _ASIDE.sub(
+        lambda m: _box(m[1], "warning" if "Warning" in m[1] else "note", re.sub(r"\n> ?", "\n", m[2])), text
+    )
     text = DETAILS.sub(
         lambda m: _box(m[1], f"{'solution' if m[1] == 'Solution' else 'debrief'} dropdown", m[2], 4), text
     )

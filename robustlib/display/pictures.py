@@ -71,10 +71,7 @@ class Picture:
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         if medium() == "site":
             return {"text/html": self.tag(), "text/plain": "<Figure>"}, {}
-        png = self.png()
-        data = {"image/png": base64.b64encode(png).decode(), "text/plain": "<Figure>"}
-        if medium() == "live":  # nbconvert takes alt text only from HTML; a committed notebook is kept small
-            data["text/html"] = image_tag(data_uri("image/png", png), self.alt, *self.size)
+        data = {"image/png": base64.b64encode(self.png()).decode(), "text/plain": "<Figure>"}
         return data, {"image/png": {"width": self.size[0], "alt": self.alt}, "kept": self.kept}
 
 

@@ -38,6 +38,7 @@ _MARKERS: dict[str, dict[str, Any]] = {
     FULL: {"marker": "s", "markersize": 5.5, "linewidth": 2.2},
     PAPER: {"marker": "D", "markerfacecolor": "white", "markersize": 4.5},
 }
+_OPPOSITES = {"better": "worse", "worse": "better", "fewer": "more", "more": "less", "less": "more"}
 _BESIDE_FULL = {"markersize": 3.6, "linewidth": 0.8, "alpha": 0.75}  # this page's run is the weaker evidence
 
 
@@ -149,9 +150,8 @@ def verdicts(findings: Sequence[Finding], full: Sequence[Finding] = ()) -> Html:
     for finding, other in itertools.zip_longest(findings, full):
         runs = {"": finding} if other is None else {f"{FULL}: ": other, f"{HERE}: ": finding}
         lead = other or finding
-        notes = [(name, badge(f, bold=f is lead), f.wording, estimate_of(f)) for name, f in runs.items()]
         paper = paper_of(lead, "our" if other is None else "that")
-        first, *rest = (f"{name}{mark} {escape(estimate)}" for name, mark, _, estimate in notes)
+        first, *rest = (f"{name}{badge(f, bold=f is lead)} {spelt_out(f)}" for name, f in runs.items())
         spans = filter(None, [first, paper, *(f'<span style="opacity:.75">{each}</span>' for each in rest)])
         stripe = VERDICTS[lead.verdict][1]
         items.append(
@@ -160,7 +160,7 @@ def verdicts(findings: Sequence[Finding], full: Sequence[Finding] = ()) -> Html:
             + " ".join(f'<span style="display:inline-block;margin-right:1em">{span}</span>' for span in spans)
             + "</div></div>"
         )
-        lines += [finding.statement, *(f"  {name}{word}, {estimate}" for name, _, word, estimate in notes)]
+        lines += [finding.statement, *(f"  {name}{f.wording}, {estimate_of(f)}" for name, f in runs.items())]
     return Html("".join(items), "\n".join(lines))
 
 
@@ -174,6 +174,12 @@ def badge(finding: Finding, *, bold: bool = True) -> str:
 def estimate_of(finding: Finding) -> str:
     """Our figure, with its interval and unit."""
     return f"{finding.estimate:{finding.number_format}} {finding.unit}"
+
+
+def spelt_out(finding: Finding) -> str:
+    """`estimate_of` as HTML, with a hint if it is clearly negative: "-8 points better" is easily misread."""
+    opposite = _OPPOSITES.get(finding.unit.rpartition(" ")[2]) if finding.estimate.high < 0 else None
+    return escape(estimate_of(finding)) + (f" (that is, {opposite})" if opposite else "")
 
 
 def paper_of(finding: Finding, whose: str = "our") -> str:

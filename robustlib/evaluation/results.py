@@ -170,12 +170,12 @@ class Evaluation(Storable):
 
     def _repr_html_(self) -> str:
         cells = {
+            "word error rate": f"<b>{self.error_rate:.1f}%</b>" if self.words else "none: no transcripts",
             "utterances": len(self.ids),
             "words": self.words,
             "substituted": self.substitutions,
             "deleted": self.deletions,
             "inserted": self.insertions,
-            "word error rate": f"<b>{self.error_rate:.1f}%</b>" if self.words else "none: no transcripts",
         }
         caption = f"<caption>{SYNTHETIC_NOTE}</caption>" if self.synthetic else ""
         head = "".join(f"<th>{name}</th>" for name in cells)

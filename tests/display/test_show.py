@@ -9,8 +9,6 @@ import pytest
 import soundfile
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
-from nbconvert import HTMLExporter
-from nbformat import v4
 
 import robustlib as rl
 from robustlib.chapters.sample.experiments import made_up
@@ -144,13 +142,6 @@ def test_alt_text_is_out_of_sight_and_a_spectrogram_is_kept_from_the_dark_theme(
     data, metadata = Easel().draw(show.describe(curve, "Two panels."))._repr_mimebundle_()
     assert metadata["image/png"]["alt"] == "Two panels." and "panels" not in data["text/plain"]
     assert min(map(float, re.findall(r"([\d.]+)% [\d.]+%", metadata["kept"]))) > 50
-
-
-def test_a_figure_that_was_run_keeps_its_alt_text_in_nbconverts_html():
-    data, metadata = Easel().draw(show.describe(show.panels()[1], "One panel."))._repr_mimebundle_()
-    cell = v4.new_code_cell(outputs=[v4.new_output("display_data", data, metadata=metadata)])
-    html = HTMLExporter().from_notebook_node(v4.new_notebook(cells=[cell]))[0]
-    assert re.findall(r'<img alt="([^"]*)"', html) == ["One panel."]
 
 
 def test_the_dots_stand_at_both_runs_results_and_the_papers():

@@ -15,7 +15,7 @@ from matplotlib.lines import Line2D
 
 from robustlib.display.output import Html
 from robustlib.display.plots import describe, panels
-from robustlib.display.results import FULL, VERDICTS, badge, estimate_of, paper_of
+from robustlib.display.results import FULL, VERDICTS, badge, estimate_of, paper_of, spelt_out
 from robustlib.experiments.findings import Finding
 
 _PER_LINE = 36
@@ -94,7 +94,7 @@ def _row(finding: Finding, runs: Sequence[Finding | None], names: Sequence[str])
     notes = "; ".join(filter(None, [finding.source, paper_of(finding) if finding.paper is not None else ""]))
     cells = "".join(
         f'<td data-label="{name}" style="text-align:left">'
-        f"{f'{badge(run)}<br>{escape(estimate_of(run))}' if run else '–'}</td>"
+        f"{f'{badge(run)}<br>{spelt_out(run)}' if run else '–'}</td>"
         for name, run in zip(names, runs, strict=True)
     )
     return (

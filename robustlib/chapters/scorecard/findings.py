@@ -90,12 +90,15 @@ def _run(chapter: str, setup: Setup) -> Iterable[Results]:
 
 def further_tables() -> list[Table]:
     """The tables that only the full run has, with their departures from the paper in their captions."""
-    records = (record for chapter in CHAPTERS for record in stored(chapter)["experiments"].values())
-    return [
-        Table(" ".join([t["caption"], *record["departures"]]), t["headings"], t["cells"], pd.DataFrame())
-        for record in records
-        if (t := record.get("table"))
-    ]
+    tables = []
+    for number, chapter in enumerate(CHAPTERS, 1):
+        for record in stored(chapter)["experiments"].values():
+            if table := record.get("table"):
+                caption = " ".join([table["caption"], *record["departures"]])
+                if not caption.startswith("Chapter"):
+                    caption = f"Chapter {number}, the paper's {caption}"
+                tables.append(Table(caption, table["headings"], table["cells"], pd.DataFrame()))
+    return tables
 
 
 def coverage(publication: str) -> pd.DataFrame:
