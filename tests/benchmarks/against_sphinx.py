@@ -9,6 +9,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import numpy as np
 import sphinx_recipe
 from measuring import measure_job, processor_seconds, share_data
 
@@ -50,8 +51,9 @@ def job(step, kind, number, model):
 
 
 def ours(kind, number, folder):
+    cache = tempfile.mkdtemp(dir=folder)
     (_, _), (training, _), (decoding, result) = (
-        measure_job(__file__, step, kind, number, folder / f"{kind}.npz", cache=folder / "cache")
+        measure_job(__file__, step, kind, number, folder / f"{kind}.npz", cache=cache)
         for step in ("warm up", "train", "decode")
     )
     return result["error"], training.seconds, training.megabytes, result["seconds"], decoding.megabytes
@@ -79,8 +81,11 @@ def main():
         sphinxtrain, an4 = sphinx_recipe.install(folder / "sphinx"), share_data()
         for kind in [options.kind] if options.kind else KINDS:
             print(f"\n{kind + ', split ' + str(options.split):26}  Sphinx  robustlib   ratio", flush=True)
-            sides = theirs(kind, options.split, folder, sphinxtrain, an4), ours(kind, options.split, folder)
-            for row, sphinx, robustlib in zip(rows, *sides, strict=True):
+            # A shared host's speed drifts, and our runs are short: take the median of some on either side.
+            runs = [ours(kind, options.split, folder) for _ in range(2)]
+            peer = theirs(kind, options.split, folder, sphinxtrain, an4)
+            runs += [ours(kind, options.split, folder) for _ in range(2)]
+            for row, sphinx, robustlib in zip(rows, peer, np.median(runs, axis=0), strict=True):
                 print(f"{row:26}{sphinx:8.2f}{robustlib:11.2f}{sphinx / robustlib:8.2f}", flush=True)
 
 

@@ -1,6 +1,7 @@
 import base64
 import io
 import re
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -15,7 +16,8 @@ from robustlib.chapters.sample.experiments import made_up
 from robustlib.display import figures, show, style
 from robustlib.display.exercises import checker, expect
 from robustlib.display.pictures import Easel
-from robustlib.display.results import dots
+from robustlib.display.results import dots, verdicts
+from robustlib.evaluation.bootstrap import Estimate
 
 METHODS = (
     "none CMN CMVN RASTA SDCN BSDCN CDCN FCDCN MFCDCN IMFCDCN PDCN IPDCN SPDCN ISPDCN DCCA DCCA2 BWCA "
@@ -142,6 +144,13 @@ def test_alt_text_is_out_of_sight_and_a_spectrogram_is_kept_from_the_dark_theme(
     data, metadata = Easel().draw(show.describe(curve, "Two panels."))._repr_mimebundle_()
     assert metadata["image/png"]["alt"] == "Two panels." and "panels" not in data["text/plain"]
     assert min(map(float, re.findall(r"([\d.]+)% [\d.]+%", metadata["kept"]))) > 50
+
+
+def test_only_a_clearly_negative_gain_is_spelt_out():
+    finding = replace(made_up().findings[0], unit="points better")
+    loss, unclear = (replace(finding, estimate=Estimate(-8, -9, high)) for high in (-7, 1))
+    assert "points better (that is, worse)" in verdicts([loss]).html
+    assert "that is" not in verdicts([unclear]).html
 
 
 def test_the_dots_stand_at_both_runs_results_and_the_papers():
