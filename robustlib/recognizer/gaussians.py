@@ -11,6 +11,7 @@ from robustlib.compiled import inlined, vector_kernel
 from robustlib.recognizer.lanes import WIDTH, add, full, if_greater, load, multiply_add, store, table
 
 _LOWEST = -1e38
+_BLOCK = 1024  # frames at a time, so that a long recording needs no more memory than its result
 
 
 def density_coefficients(
@@ -50,12 +51,14 @@ def log_densities(features: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
 
 def best_gaussians(features: np.ndarray, coefficients: np.ndarray, n: int) -> tuple[np.ndarray, np.ndarray]:
     """Each frame's `n` best Gaussians, the best first, and their log densities; each (frames, n)."""
-    if n > 4:
-        everything = log_densities(features, coefficients).T
-        best = np.argsort(-everything, axis=1)[:, :n].astype(np.int32)
-        return best, np.take_along_axis(everything, best, axis=1)
     best, densities = np.empty((len(features), n), np.int32), np.empty((len(features), n), np.float32)
-    _top_four(*_prepared(features, coefficients), table(8), best, densities)
+    if n > 4:
+        for block in (slice(first, first + _BLOCK) for first in range(0, len(features), _BLOCK)):
+            everything = log_densities(features[block], coefficients).T
+            best[block] = np.argsort(-everything, axis=1)[:, :n]
+            densities[block] = np.take_along_axis(everything, best[block], axis=1)
+    else:
+        _top_four(*_prepared(features, coefficients), table(8), best, densities)
     return best, densities
 
 
@@ -71,9 +74,13 @@ def log_mixtures(
         starts, sizes = bounds[chosen], (bounds[1:] - bounds[:-1])[chosen]
         bounds = np.concatenate([[0], sizes.cumsum()])
         rows = (starts - bounds[:-1]).repeat(sizes) + np.arange(bounds[-1])
-    peaks, sums = (np.empty((len(features), len(bounds) - 1), np.float32) for _ in range(2))
-    _sum_below_peaks(*_prepared(features, coefficients), rows, bounds, table(2), peaks, sums)
-    return np.add(np.log(sums, out=sums), peaks, out=sums)
+    scores = np.empty((len(features), len(bounds) - 1), np.float32)
+    for first in range(0, len(features), _BLOCK):
+        x, peaks = features[first : first + _BLOCK], scores[first : first + _BLOCK]
+        sums = np.empty_like(peaks)
+        _sum_below_peaks(*_prepared(x, coefficients), rows, bounds, table(2), peaks, sums)
+        peaks += np.log(sums, out=sums)
+    return scores
 
 
 def _prepared(features: np.ndarray, coefficients: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

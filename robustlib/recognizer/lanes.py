@@ -16,8 +16,9 @@ from numba import config, extending, types
 from numba.core.cgutils import get_or_insert_function
 from numba.core.codegen import get_host_cpu_features
 
-_FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES  # type: ignore[attr-defined]
-WIDTH = 32 if "+avx512f" in _FEATURES else 16  # two registers; only the speed depends on it
+_CHOSEN = vars(config)["CPU_FEATURES"]  # None, unless numba was told to compile for another processor
+#: Two of the processor's vector registers. Only the speed depends on it.
+WIDTH = 32 if "+avx512f" in (get_host_cpu_features() if _CHOSEN is None else _CHOSEN) else 16
 _VECTOR = ir.VectorType(ir.FloatType(), WIDTH)
 
 

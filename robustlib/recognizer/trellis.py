@@ -59,17 +59,10 @@ def forward_backward(
     trellis, band, endings = _run_forward(graph, stay, scores, beam, best_only=False)
     total = np.logaddexp.reduce(endings[endings > -np.inf])
     size = band.base[-1] + band.high[-1]
-    (frames, states), (weights, stays) = np.empty((2, size), np.int64), np.empty((2, size))
-    kept = slice(
-        _backward(trellis, band, np.exp(endings - total), least, frames, states, weights, stays), size
-    )
-    return Occupancy(
-        frames[kept].copy(),
-        graph.senones[states[kept]],
-        weights[kept].copy(),
-        stays[kept].copy(),
-        float(total),
-    )
+    found = (*np.empty((2, size), np.int64), *np.empty((2, size)))
+    first = _backward(trellis, band, np.exp(endings - total), least, found)
+    frames, states, weights, stays = (column[first:].copy() for column in found)
+    return Occupancy(frames, graph.senones[states], weights, stays, float(total))
 
 
 def viterbi(
@@ -95,9 +88,8 @@ def _run_forward(
     )
     widest = np.inf if len(scores) * n_states < _MAX_CELLS else 16 * beam
     for width in (beam, 4 * beam, widest) if len(scores) else ():
-        band = _Band(
-            np.empty(len(scores) * min(n_states, 256) + n_states), *np.zeros((3, len(scores)), np.int64)
-        )
+        room = len(scores) * min(n_states, 256) + n_states
+        band = _Band(np.empty(room), *np.zeros((3, len(scores)), np.int64))
         while not _forward(trellis, band, graph.log_start.copy(), float(width), best_only):
             band = band._replace(alpha=np.empty(2 * len(band.alpha)))
         last = np.arange(band.low[-1], band.high[-1])
@@ -152,22 +144,16 @@ def _forward(trellis: _Trellis, band: _Band, arriving: np.ndarray, beam: float, 
 
 @kernel
 def _backward(
-    trellis: _Trellis,
-    band: _Band,
-    final: np.ndarray,
-    least: float,
-    frames: np.ndarray,
-    states: np.ndarray,
-    weights: np.ndarray,
-    stays: np.ndarray,
+    trellis: _Trellis, band: _Band, final: np.ndarray, least: float, found: tuple[np.ndarray, ...]
 ) -> int:
     """Pass each state's posterior back to its predecessors, in the shares that they gave its alpha.
 
     This yields alpha * beta / P directly, and needs no work for the many states whose posterior is nil.
-    The last four arrays are filled from their ends, and the first place used is returned.
+    It fills the arrays in `found` from their ends, and returns the first place that it used.
     """
     scores, columns, log_stay, first_arc, targets, log_moves = trellis
     alpha, base, low, high = band
+    frames, states, weights, stays = found
     last = len(scores) - 1
     later, now, n = np.zeros(len(columns)), np.zeros(len(columns)), len(frames)
     for t in range(last, -1, -1):

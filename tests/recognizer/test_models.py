@@ -72,7 +72,7 @@ def test_plain_gaussians_equal_scipys():
 
 
 @seeded
-@given(seeds, st.sampled_from([0, 1, 30, 300]), st.sampled_from([1, 4, 8]), st.sampled_from([1, 30]))
+@given(seeds, st.sampled_from([0, 1, 30, 1100]), st.sampled_from([1, 4, 8]), st.sampled_from([1, 30]))
 def test_fast_scores_equal_plain_ones_even_far_from_the_model(seed, n_frames, n_top, scale):
     rng = np.random.default_rng(seed)
     x, some = scale * rng.normal(size=(n_frames, 5)), np.array([4, 1, 2])

@@ -93,6 +93,16 @@ def test_a_transcripts_paths_of_all_lengths_have_probability_one(words, n_states
         trellis.forward_backward(graph, models.stay, silent[: shortest - 1])
 
 
+def test_a_band_that_outgrows_its_room_still_shares_out_every_frame():
+    models, _ = random_case(0)
+    graph = transcript_graph(models.lexicon.words * 40, models)
+    scores = np.random.default_rng(0).normal(scale=0.1, size=(900, len(graph.distinct_senones)))
+    band = trellis._run_forward(graph, models.stay, scores, np.inf, best_only=True)[1]
+    assert (band.high - band.low).mean() > 256
+    found = trellis.forward_backward(graph, models.stay, scores, beam=np.inf, least=1e-9)
+    np.testing.assert_allclose(np.bincount(found.frames, found.weights), 1, atol=1e-4)
+
+
 def test_the_beam_is_widened_when_it_loses_every_complete_path():
     models = random_models(np.random.default_rng(0), 2)
     graph = transcript_graph(["BE", "A"], models)
