@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-import scipy.signal
+import scipy  # its slow signal package then loads only when a room is made
 
 from robustlib.corpus.collection import Corpus
 from robustlib.environments.environment import Environment

@@ -1,6 +1,7 @@
 """Execute the book's chapters in order from an empty cache, and print each one's processor seconds.
 
-The checkouts that are named run each chapter at once, on one core, so that a busy host slows them alike.
+The checkouts that are named share one core, so that a busy host slows them alike. Sharing itself costs time,
+so a quick one starts again from an empty cache until the slowest has finished.
 Their dependencies must be installed.
 """
 
@@ -30,18 +31,26 @@ def seconds(checkout, cache, notebook):
     return measure([sys.executable, "-c", EXECUTE, checkout / "book" / notebook], cwd=cache, env=env).seconds
 
 
+def passes(checkout, notebooks, waiting):
+    """Go through the book until no checkout is `waiting` to finish it for the first time."""
+    while waiting:
+        try:
+            with tempfile.TemporaryDirectory() as cache:
+                row = [seconds(checkout, cache, notebook) for notebook in notebooks if waiting]
+        finally:
+            waiting.discard(checkout)
+        total = f"total {sum(row):.0f}" if len(row) == len(notebooks) else "unfinished"
+        print(checkout.name, *map(round, row), total, flush=True)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("checkouts", nargs="*", type=Path, default=[Path(__file__).parents[2]])
     checkouts = [path.resolve() for path in parser.parse_args().checkouts]
     in_all = set.intersection(*({path.name for path in each.glob("book/[0-9]*.ipynb")} for each in checkouts))
-    rows = []
-    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(len(checkouts)) as pool:
-        caches = [tempfile.mkdtemp(dir=folder) for _ in checkouts]
-        for notebook in sorted(in_all):
-            rows.append(list(pool.map(seconds, checkouts, caches, [notebook] * len(checkouts))))
-            print(notebook, *map(round, rows[-1]), flush=True)
-    print("total", *(round(sum(column)) for column in zip(*rows, strict=True)))
+    waiting = set(checkouts)
+    with ThreadPoolExecutor(len(checkouts)) as pool:
+        list(pool.map(lambda checkout: passes(checkout, sorted(in_all), waiting), checkouts))
 
 
 if __name__ == "__main__":

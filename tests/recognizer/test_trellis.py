@@ -94,7 +94,7 @@ def test_a_transcripts_paths_of_all_lengths_have_probability_one(words, n_states
 
 
 def test_a_band_that_outgrows_its_room_still_shares_out_every_frame():
-    models, _ = random_case(0)
+    models = random_models(np.random.default_rng(0), 2)
     graph = transcript_graph(models.lexicon.words * 40, models)
     scores = np.random.default_rng(0).normal(scale=0.1, size=(900, len(graph.distinct_senones)))
     band = trellis._run_forward(graph, models.stay, scores, np.inf, best_only=True)[1]

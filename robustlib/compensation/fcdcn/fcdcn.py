@@ -53,12 +53,18 @@ def moved_codewords(codewords: np.ndarray, corrections: np.ndarray) -> np.ndarra
 
 @vector_kernel
 def _squared_distances(cepstra: np.ndarray, bins: np.ndarray, centers: np.ndarray) -> np.ndarray:
-    result = np.zeros((len(cepstra), centers.shape[2]), np.float32)
+    _, n, n_codewords = centers.shape
+    result = np.zeros((len(cepstra), n_codewords), np.float32)
     for t in range(len(cepstra)):
-        for d in range(cepstra.shape[1]):
-            y, snr = cepstra[t, d], np.uint64(bins[t])
-            for k in range(centers.shape[2]):
-                result[t, k] += (y - centers[snr, d, k]) ** 2
+        y, c = cepstra[t], centers[bins[t]]
+        for d in range(0, n - 2, 3):  # three at a time spare two trips through memory
+            for k in range(n_codewords):
+                result[t, k] += (
+                    (y[d] - c[d, k]) ** 2 + (y[d + 1] - c[d + 1, k]) ** 2 + (y[d + 2] - c[d + 2, k]) ** 2
+                )
+        for d in range(n - n % 3, n):
+            for k in range(n_codewords):
+                result[t, k] += (y[d] - c[d, k]) ** 2
     return result
 
 
