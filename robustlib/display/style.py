@@ -47,7 +47,7 @@ _COLORS = {
     "ispdcn": "#0b3d2e",
     "dcca": PURPLE,
     "dcca2": "#7a4fa0",
-    "bwca": WINE,
+    "bwca": "#5f7d1f",
     "pof": RED,
     "splice": "#e8875a",
     "heqfc": TEAL,

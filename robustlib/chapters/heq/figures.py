@@ -92,7 +92,7 @@ def frames_and_gaussians(
     ellipses = EllipseCollection(widths, heights, 0, units="xy", offsets=means, offset_transform=ax.transData)
     ellipses.set(facecolor=(_CLEAN, 0.06), edgecolor=(_CLEAN, 0.55), linewidth=0.7)
     ax.add_collection(ellipses)
-    ax.plot([], [], "o", color=_CLEAN, mfc=(_CLEAN, 0.1), mew=0.7, markersize=9, label="Gaussians")
+    ax.plot([], [], "o", color=_CLEAN, mfc=(_CLEAN, 0.1), mew=1.3, markersize=9, label="Gaussians")
     ax.plot(*stages.features[:, :2].T, ".", color=_NOISY, markersize=4.5, mew=0, label="frames")
     # The limits come from the unadapted model, so that they hold still while the utterance changes.
     trained = recognizer.model.means[:, :2]
